@@ -1,0 +1,1 @@
+"""Exact inputs, expressions, precision settings and the two arithmetics."""

@@ -1,0 +1,358 @@
+"""Exact numbers: inputs that can be evaluated anew at any precision."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq, mpz
+from mpmath import libmp, mp
+
+from ratquad_mp.errors import InputError
+from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.evaluation import UNDEFINED, accurate_part, rational, zero_bits
+from ratquad_mp.precision.syntax import Tree, balanced_sum, literal, parse, unparse
+
+Value: TypeAlias = Any
+"""What a user may pass for a number: see `exact`."""
+
+Terms: TypeAlias = Mapping[Tree, Any]
+_UNIT: Tree = literal(1)
+_I: Tree = ("name", "i")
+_MAX_RATIONAL_BITS = 2**20  # a larger power is kept as a power, and never written out
+
+
+class Exact:
+    """A complex number whose two parts are rational combinations of real constants.
+
+    The constants are 1 and irreducible expressions such as pi or sqrt(2). In this form
+    (pi + 1e-100) − pi is exactly 1e-100, and a pole's conjugate is recognized at sight.
+    """
+
+    __slots__ = ("_hash", "_imag", "_known", "_real")
+
+    def __init__(self, real: Terms, imag: Terms | None = None) -> None:
+        self._real = {atom: c for atom, c in real.items() if c}
+        self._imag = {atom: c for atom, c in imag.items() if c} if imag else {}
+        self._hash: int | None = None
+        self._known: tuple[int, Number] = (0, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Exact, (self._real, self._imag)
+
+    def __eq__(self, other: object) -> bool:
+        """Equality of form, which suits a cache. `(x - y).is_zero` compares values."""
+        return isinstance(other, Exact) and (self._real, self._imag) == (other._real, other._imag)
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash((frozenset(self._real.items()), frozenset(self._imag.items())))
+        return self._hash
+
+    def __str__(self) -> str:
+        return unparse(self.tree)
+
+    def __repr__(self) -> str:
+        """As a user would pass it: an integer, or an expression in quotes."""
+        text = str(self)
+        return text if text.lstrip("-").isdigit() and len(text) < 100 else repr(text)
+
+    @property
+    def tree(self) -> Tree:
+        terms = [_term_tree(c, [atom]) for atom, c in self._real.items()]
+        terms += [_term_tree(c, [atom, _I]) for atom, c in self._imag.items()]
+        return balanced_sum(terms or [literal(0)])
+
+    @property
+    def real(self) -> Exact:
+        return Exact(self._real) if self._imag else self
+
+    @property
+    def imag(self) -> Exact:
+        return Exact(self._imag)
+
+    def conjugate(self) -> Exact:
+        return Exact(self._real, _combine({}, 0, self._imag, -1))
+
+    @property
+    def fraction(self) -> Any:
+        """The value as an mpq, or None if its form is not that of a real rational number."""
+        return None if self._imag or not self._is_rational else self._real.get(_UNIT, mpq(0))
+
+    @property
+    def _is_rational(self) -> bool:
+        return all(atom == _UNIT for atom in (*self._real, *self._imag))
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.rough
+
+    @property
+    def sign(self) -> int:
+        """The sign of the real part."""
+        x = self.rough.real
+        return 0 if not x else 1 if x > 0 else -1
+
+    @property
+    def rough(self) -> Number:
+        """The value to at least 64 bits in each part, for comparisons and estimates."""
+        return self._at_least(64)
+
+    def value(self) -> Number:
+        """The mpf or mpc at the working precision; each part is accurate relative to itself."""
+        fraction = self.fraction
+        return +self._at_least(mp.prec + 8) if fraction is None else rational(fraction)
+
+    def number(self) -> Number:
+        """The value in the arithmetic in force."""
+        return number(self.value())
+
+    def _at_least(self, bits: int) -> Number:
+        if self._known[0] < bits:
+            bits += -bits % 128  # so that a slightly higher precision finds it known
+            real, imag = _sum(self._real, bits), _sum(self._imag, bits)
+            self._known = bits, mp.make_mpc((real._mpf_, imag._mpf_)) if imag else real
+        return self._known[1]
+
+    def __neg__(self) -> Exact:
+        return self._scaled(-1, 0)
+
+    def __add__(self, other: Exact | int) -> Exact:
+        return self._plus(1, exact(other))
+
+    def __sub__(self, other: Exact | int) -> Exact:
+        return self._plus(-1, exact(other))
+
+    def _plus(self, c: int, other: Exact) -> Exact:
+        return Exact(
+            _combine(self._real, 1, other._real, c), _combine(self._imag, 1, other._imag, c)
+        )
+
+    def _scaled(self, x: Any, y: Any) -> Exact:
+        """This number times x + iy."""
+        return Exact(
+            _combine(self._real, x, self._imag, -y), _combine(self._real, y, self._imag, x)
+        )
+
+    def __mul__(self, other: Exact | int) -> Exact:
+        other = exact(other)
+        for a, b in ((self, other), (other, self)):
+            if b._is_rational:
+                return a._scaled(b._real.get(_UNIT, 0), b._imag.get(_UNIT, 0))
+        if self._imag or other._imag:
+            real = self.real * other.real - self.imag * other.imag
+            return Exact(real._real, (self.real * other.imag + self.imag * other.real)._real)
+        return Exact({("*", self.tree, other.tree): mpq(1)})
+
+    def __truediv__(self, other: Exact | int) -> Exact:
+        other = exact(other)
+        if other.is_zero:
+            raise ZeroDivisionError("division by zero")
+        if other._imag:
+            return self * other.conjugate() / (other.real * other.real + other.imag * other.imag)
+        if other._is_rational:
+            return self._scaled(1 / other.fraction, 0)
+        return self * Exact({("/", _UNIT, other.tree): mpq(1)})
+
+    def __pow__(self, exponent: Exact) -> Exact:
+        k = exponent.fraction
+        if k is not None and k.denominator == 1 and self._is_rational:
+            parts = (*self._real.values(), *self._imag.values())
+            height = sum(c.numerator.bit_length() + c.denominator.bit_length() for c in parts)
+            if abs(k) * height <= _MAX_RATIONAL_BITS:
+                power = ONE
+                for bit in abs(k).numerator.digits(2):
+                    power = power * power * self if bit == "1" else power * power
+                return power if k >= 0 else ONE / power
+        return _irreducible(("**", self.tree, exponent.tree))
+
+
+ZERO, ONE, IMAGINARY_UNIT = Exact({}), Exact({_UNIT: mpq(1)}), Exact({}, {_UNIT: mpq(1)})
+
+
+def _combine(a: Terms, x: Any, b: Terms, y: Any) -> Terms:
+    """x·a + y·b."""
+    terms = {atom: x * c for atom, c in a.items()} if x else {}
+    if y:
+        for atom, c in b.items():
+            terms[atom] = terms.get(atom, 0) + y * c
+    return terms
+
+
+def _term_tree(c: Any, factors: list[Tree]) -> Tree:
+    tree, *rest = [f for f in (literal(abs(c)), *factors) if f != _UNIT] or [_UNIT]
+    for factor in rest:
+        tree = ("*", tree, factor)
+    return ("neg", tree) if c < 0 else tree
+
+
+@lru_cache(maxsize=1024)
+def _atom_value(atom: Tree, bits: int) -> Number:
+    imaginary = atom[0] == "im"
+    tree = atom[1] if atom[0] in ("re", "im") else atom
+    try:
+        return accurate_part(tree, imaginary, bits)
+    except UNDEFINED as error:
+        reason = str(error) or "division by zero"
+        raise InputError(f"{unparse(tree)[:80]} has no usable value: {reason}.") from None
+
+
+def _sum(terms: Terms, bits: int) -> Number:
+    """Σ c·atom to `bits`, at whatever precision its cancellation demands."""
+    if not terms:
+        return mp.zero
+    if len(terms) == 1 and _UNIT in terms:
+        q = terms[_UNIT]
+        p, d = libmp.MPZ(q.numerator), libmp.MPZ(q.denominator)
+        return mp.make_mpf(libmp.from_rational(p, d, bits, "n"))
+    precision = bits + 32
+    while True:
+        with working(precision):
+            parts = [rational(c) * _atom_value(atom, precision) for atom, c in terms.items()]
+            if len(parts) == 1:
+                return parts[0]
+            total = mp.fsum(parts)
+        if log2(total) >= max(map(log2, parts)) - (precision - bits - 8):
+            return total
+        if precision >= zero_bits(bits):
+            return mp.zero
+        precision *= 2
+
+
+def _irreducible(tree: Tree) -> Exact:
+    """A constant that linear algebra cannot simplify, split into its real and imaginary parts."""
+    real, imag = ("re", tree), ("im", tree)
+    has_real, has_imag = _atom_value(real, 64), _atom_value(imag, 64)
+    if not has_imag:
+        whole = tree[0] in ("floor", "ceil", "nint", "sign") and log2(has_real) < 60
+        return exact(int(has_real)) if whole or not has_real else Exact({tree: mpq(1)})
+    return Exact({real: mpq(1)} if has_real else {}, {imag: mpq(1)})
+
+
+def from_tree(tree: Tree) -> Exact:
+    """The constant that a tree without variables stands for."""
+    head = tree[0]
+    if head == "number":
+        return Exact({_UNIT: tree[1]})
+    if head == "name":
+        if tree[1] == "inf":
+            raise InputError("inf cannot stand here. Give a finite number.")
+        return IMAGINARY_UNIT if tree == _I else Exact({tree: mpq(1)})
+    x, *rest = map(from_tree, tree[1:])
+    try:
+        match head:
+            case "neg":
+                return -x
+            case "+":
+                return x + rest[0]
+            case "*":
+                return x * rest[0]
+            case "/":
+                return x / rest[0]
+            case "**":
+                return x ** rest[0]
+            case "re" | "im" | "conj":
+                return {"re": x.real, "im": x.imag, "conj": x.conjugate()}[head]
+    except ZeroDivisionError:
+        raise InputError(f"{unparse(tree)[:80]} divides by zero.") from None
+    return _irreducible((head, x.tree, *(y.tree for y in rest)))
+
+
+@lru_cache(maxsize=512)
+def _from_text(text: str) -> Exact:
+    return from_tree(parse(text))
+
+
+def _from_mpf(x: Number) -> Exact:
+    sign, mantissa, exponent, _ = x._mpf_
+    power = mpq(2) ** exponent if abs(exponent) <= _MAX_RATIONAL_BITS else None
+    scale = exact(2) ** exact(exponent) if power is None else Exact({_UNIT: power})
+    return scale._scaled(mpq(mpz(-mantissa if sign else mantissa)), 0)
+
+
+def _constant_name(value: Value) -> str | None:
+    """The expression for one of mpmath's lazy constants, such as mp.pi."""
+    if not isinstance(value, type(mp.pi)):
+        return None
+    names = {"ln2": "log(2)", "ln10": "log(10)", "phi": "(1+sqrt(5))/2", "apery": "zeta(3)"}
+    names |= {"degree": "pi/180"} | {name: name for name in ("pi", "e", "euler", "catalan")}
+    for name, text in names.items():
+        if value is getattr(mp, name):
+            return text
+    raise InputError(
+        f"the constant {value.name} has no exact form here. Pass its value, +constant."
+    )
+
+
+def exact(value: Value, role: str = "the number") -> Exact:
+    """A finite number of any supported type, or an expression, with nothing rounded.
+
+    A float stands for its exact binary value. `role` names the argument in messages.
+    """
+    if isinstance(value, Exact):
+        return value
+    if isinstance(value, str):
+        return _from_text(value)
+    if type(value) is int:
+        return Exact({_UNIT: mpq(value)})
+    if name := _constant_name(value):
+        return _from_text(name)
+    value = to_mpmath(value)
+    is_mpmath = hasattr(value, "_mpf_") or hasattr(value, "_mpc_")
+    if isinstance(value, bool) or not (is_mpmath or isinstance(value, numbers.Number)):
+        raise InputError(f"{role} must be a number or an expression, not {type(value).__name__}.")
+    x: Any = value
+    if isinstance(x, numbers.Rational):
+        return Exact({_UNIT: mpq(int(x.numerator), int(x.denominator))})
+    if hasattr(x, "_mpc_") or not (is_mpmath or isinstance(x, numbers.Real | Decimal)):
+        return exact(x.real, role) + exact(x.imag, role) * IMAGINARY_UNIT
+    if x.is_nan() if isinstance(x, Decimal) else x != x:
+        raise InputError(f"{role} is NaN. Give a finite number.")
+    if x in (math.inf, -math.inf):
+        raise InputError(f"{role} is infinite. Give a finite number.")
+    if is_mpmath:
+        return _from_mpf(x)
+    if isinstance(x, Decimal):
+        return _from_text(str(x))
+    return Exact({_UNIT: mpq(*x.as_integer_ratio())})
+
+
+def exact_real(value: Value, role: str) -> Exact:
+    x = exact(value, role)
+    if not x.imag.is_zero:
+        raise InputError(f"{role} must be real, but it is {x}.")
+    return x.real
+
+
+End: TypeAlias = Exact | float
+"""An end of an interval: a real Exact, or the float ±inf."""
+
+
+def exact_end(value: Value, role: str) -> End:
+    if isinstance(value, str):
+        tree, sign = parse(value), 1
+        while tree[0] == "neg":
+            tree, sign = tree[1], -sign
+        if tree == ("name", "inf"):
+            return sign * math.inf
+    elif isinstance(value, numbers.Number) or hasattr(value, "_mpf_"):
+        x = to_mpmath(value)
+        if not (isinstance(x, Decimal) and x.is_nan()) and x in (math.inf, -math.inf):
+            return float(x.real)
+    return exact_real(value, role)
+
+
+def precedes(a: End, b: End) -> bool:
+    """Whether a < b."""
+    if isinstance(a, Exact) and isinstance(b, Exact):
+        return (b - a).sign > 0
+    return (a if isinstance(a, float) else 0) < (b if isinstance(b, float) else 0)
+
+
+def end_value(end: End) -> Number:
+    """The end as an mpf at the working precision."""
+    return end.value() if isinstance(end, Exact) else mp.mpf(end)

@@ -1,0 +1,15 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from mpmath import mp
+
+QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=30, derandomize=True, **QUIET)
+settings.register_profile("long", max_examples=2000, **QUIET)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def default_precision():
+    """Each test starts at mpmath's default, as a user's program does."""
+    with mp.workdps(15):
+        yield
