@@ -1,0 +1,1 @@
+"""Measures: each knows its support, its recurrence and its Cauchy transform."""

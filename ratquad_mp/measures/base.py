@@ -1,0 +1,132 @@
+"""What the rules need to know of a measure."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError
+from ratquad_mp.orthopoly.recurrence import Recurrence
+from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.exact import End, Exact, end_value, precedes
+
+_FAR = 1e100  # positions are clipped here, so that a float can hold their squares
+
+
+class Measure(ABC):
+    """A positive measure dλ on the real line. Immutable, hashable and picklable.
+
+    The members with an underscore are the package's own protocol. Those that return numbers
+    work at the working precision, unless they say that they are rough.
+    """
+
+    _arguments: tuple[Any, ...]
+    """The constructor's arguments, exact. They are the measure's identity."""
+    _ends: tuple[End, End]
+    """The smallest interval that holds the support."""
+    _origin: Exact
+    _unit: Number
+    """Where the bulk lies, and roughly how wide it is: a position is (t − origin)/unit."""
+    _symmetric: bool = False
+    """Whether the measure is even about its origin."""
+
+    def _define(self, **attributes: Any) -> None:
+        vars(self).update(attributes)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a measure is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a measure is immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
+
+    def __eq__(self, other: Any) -> bool:
+        return type(other) is type(self) and self._arguments == other._arguments
+
+    def __hash__(self) -> int:
+        return hash((type(self), self._arguments))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self._arguments))})"
+
+    @property
+    def support(self) -> tuple[Number, Number]:
+        """The ends of the smallest interval that holds the support, at `mp.prec`."""
+        return end_value(self._ends[0]), end_value(self._ends[1])
+
+    @abstractmethod
+    def _recurrence(self, n: int) -> Recurrence:
+        """The first n terms, in the arithmetic in force."""
+
+    @abstractmethod
+    def _cauchy(self, z: Number, order: int) -> list[Number]:
+        """∫ dλ/(t − z)^j for j = 1, ..., order, as mpmath numbers, for z off the support."""
+
+    @abstractmethod
+    def _density(self, t: Number) -> Number:
+        """dλ/dt at an mpf inside the support."""
+
+    def _band(self, k: int) -> tuple[float, float]:
+        """Center and radius, as positions, of the stretch in which π_k oscillates: α_k ± 2√β_k.
+
+        This default suits a bounded support that has been mapped onto the positions [−1, 1].
+        """
+        return 0.0, 1.0
+
+    @cached_property
+    def _guard_bits(self) -> int:
+        """The bits that a node loses to a support that is far from 0 for its width."""
+        return int(max(0, log2(self._origin.rough) - log2(self._unit)))
+
+    def _distance(self, z: Exact) -> Number:
+        """Roughly how far z is from the support; 0 exactly if it is on it."""
+        (a, b), x = self._ends, z.real
+        nearest = a if precedes(x, a) else b if precedes(b, x) else x
+        assert isinstance(nearest, Exact)
+        with working(64):
+            return abs((z - nearest).rough)
+
+    def _position(self, z: Exact) -> complex:
+        with working(53):
+            position = (z - self._origin).rough / self._unit
+            size = abs(position)
+            return complex(position if size < _FAR else position * (_FAR / size))
+
+    def _clearance(self, z: Exact) -> Number:
+        """How little a pole at z slows a Gauss rule as n grows. Rough, but so even for a near z.
+
+        It is constant on the ellipses with foci at the ends of a bounded support, on the
+        parabolas with focus at the end of a half line, and on the parallels to the whole line.
+        """
+        offsets = [(z - end).rough for end in self._ends if isinstance(end, Exact)]
+        with working(64):
+            if not offsets:
+                return abs(z.rough.imag)
+            signs = [1 if isinstance(self._ends[0], Exact) else -1, -1]
+            # Σ (|z − end| − its projection on the support's direction), without cancellation
+            total = mp.zero
+            for offset, sign in zip(offsets, signs, strict=False):
+                along = sign * offset.real
+                size = abs(offset)
+                total += offset.imag**2 / (size + along) if along > 0 else size - along
+            return total
+
+    def _rate(self, position: complex, k: int) -> float:
+        """The bits that a Gauss rule gains on a pole at this position, from its k-th node."""
+        center, radius = self._band(k)
+        return 2 * cmath.acosh((position - center) / radius).real / math.log(2)
+
+
+def checked_measure(measure: object) -> Measure:
+    if not isinstance(measure, Measure):
+        raise InputError(
+            f"the measure must be one such as Legendre(0, 1) or Laguerre(), not {measure!r}."
+        )
+    return measure

@@ -1,0 +1,250 @@
+"""The measures of Legendre, Jacobi, Laguerre and Hermite, with everything in closed form."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError
+from ratquad_mp.measures import cauchy
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.orthopoly.recurrence import Recurrence
+from ratquad_mp.precision.arithmetic import Number, log2, number, working
+from ratquad_mp.precision.exact import ONE, ZERO, Exact, Value, exact_real
+
+MAX_EXPONENT = 10**12
+
+
+def _exponent(value: Value, name: str) -> Exact:
+    x = exact_real(value, name)
+    if (x + 1).sign <= 0:
+        raise InputError(
+            f"the exponent {name} = {x} is not above -1, so the measure has no finite mass."
+        )
+    if x.rough > MAX_EXPONENT:
+        raise InputError(f"the exponent {name} is above the limit of {MAX_EXPONENT:.0e}.")
+    return x
+
+
+def _positive_rate(value: Value) -> Exact:
+    rate = exact_real(value, "rate")
+    if rate.sign <= 0:
+        raise InputError(f"rate = {rate} is not positive, so the measure has no finite mass.")
+    return rate
+
+
+def _parameter(name: str) -> Any:
+    return property(lambda self: getattr(self, "_" + name).value(), doc=f"{name}, at `mp.prec`.")
+
+
+class Classical(Measure):
+    """A measure w(t) dt with (σw)′ = τw, for polynomials σ and τ of degrees 2 and 1 at most."""
+
+    _exponents: tuple[Exact, ...] = ()
+
+    @abstractmethod
+    def _mass(self) -> Number: ...
+
+    @abstractmethod
+    def _transform(self, z: Number) -> Number:
+        """∫ dλ/(t − z)."""
+
+    @abstractmethod
+    def _pearson(self, z: Number) -> tuple[tuple[Number, Number, Number], tuple[Number, Number]]:
+        """The coefficients of σ and of τ in powers of t − z."""
+
+    @cached_property
+    def _guard_bits(self) -> int:
+        # An exponent near −1 presses a node against the end, and a huge one narrows the bulk.
+        return super()._guard_bits + sum(int(abs(log2((x + 1).rough))) for x in self._exponents)
+
+    def _extra_bits(self) -> working:
+        """Enough for a power or a gamma function to come out right at the working precision."""
+        return working(mp.prec + 48 + 2 * self._guard_bits)
+
+    def _rounded_mass(self) -> Number:
+        with self._extra_bits():
+            mass = self._mass()
+        return number(mass)
+
+    def _cauchy(self, z: Number, order: int) -> list[Number]:
+        """M_j = ∫ dλ/(t − z)^j. Integrating (σw)′/(t − z)^j by parts gives
+
+        j σ_0 M_{j+1} = (τ_0 − j σ_1) M_j + (τ_1 − j σ_2) M_{j−1},
+
+        in which each step may cancel as many bits as z is near an end, or far from the bulk.
+        """
+        scales = [log2(z - x) - log2(self._unit) for x in self.support if mp.isfinite(x)]
+        far = max(0, log2(z - self._origin.value()) - log2(self._unit))
+        loss = int(max(map(abs, [*scales, 2 * far]))) + 4
+        with working(mp.prec + order * loss), self._extra_bits():
+            moments = [self._mass(), self._transform(z)]
+            (s0, s1, s2), (t0, t1) = self._pearson(z)
+            for j in range(1, order):
+                moments.append(
+                    ((t0 - j * s1) * moments[j] + (t1 - j * s2) * moments[j - 1]) / (j * s0)
+                )
+        return [+m if z.imag else +m.real for m in moments[1:]]
+
+
+class Jacobi(Classical):
+    """(b − t)^alpha (t − a)^beta dt on [a, b]."""
+
+    _alpha: Exact
+    _beta: Exact
+    _a: Exact
+    _b: Exact
+    alpha, beta, a, b = map(_parameter, ("alpha", "beta", "a", "b"))
+
+    def __init__(self, alpha: Value, beta: Value, a: Value = -1, b: Value = 1) -> None:
+        alpha, beta = _exponent(alpha, "alpha"), _exponent(beta, "beta")
+        a, b = exact_real(a, "the end a"), exact_real(b, "the end b")
+        if (b - a).sign <= 0:
+            raise InputError(f"the interval [{a}, {b}] is empty or reversed. Give a < b.")
+        self._define(_alpha=alpha, _beta=beta, _a=a, _b=b, _arguments=(alpha, beta, a, b))
+        self._define(_ends=(a, b), _origin=(a + b) / 2, _unit=((b - a) / 2).rough)
+        self._define(_exponents=(alpha, beta), _symmetric=(alpha - beta).is_zero)
+
+    @cached_property
+    def _shape(self) -> tuple[Exact, Exact, Exact]:
+        """alpha + 1, beta + 1 and the half width."""
+        return self._alpha + 1, self._beta + 1, (self._b - self._a) / 2
+
+    def _mass(self) -> Number:
+        p, q, half = (x.value() for x in self._shape)
+        return 2 * half if p == q == 1 else (2 * half) ** (p + q - 1) * cauchy.beta(p, q)
+
+    def _recurrence(self, n: int) -> Recurrence:
+        # In p = alpha + 1 and q = beta + 1 nothing cancels as an exponent nears −1.
+        p, q, half = (x.number() for x in self._shape)
+        middle, r, half2 = self._origin.number(), p + q, half * half
+        beta = [self._rounded_mass(), 4 * half2 * p * q / (r * r * (r + 1))]
+        if p == q == 1:
+            beta += [half2 * (k * k) / (4 * k * k - 1) for k in range(2, n)]
+        else:
+            for k in range(2, n):
+                s = r + (2 * k - 2)
+                top = half2 * (4 * k) * (p + (k - 1)) * (q + (k - 1)) * (r + (k - 2))
+                beta.append(top / (s * s * (s * s - 1)))
+        if self._symmetric:
+            return Recurrence([middle] * n, beta[:n])
+        skew = half * (self._beta - self._alpha).number()
+        scale = skew * (self._alpha + self._beta).number()
+        alpha = [middle + scale / ((r + (2 * k - 2)) * (r + 2 * k)) for k in range(1, n)]
+        return Recurrence([middle + skew / r, *alpha], beta[:n])
+
+    def _transform(self, z: Number) -> Number:
+        p, q, half = (x.value() for x in self._shape)
+        width = 2 * half
+        unit = cauchy.jacobi_transform(p, q, (z - self.a) / width, (self.b - z) / width)
+        return width ** (p + q - 2) * unit
+
+    def _pearson(self, z: Number) -> Any:
+        p, q, _ = (x.value() for x in self._shape)
+        left, right = z - self.a, self.b - z
+        return (left * right, right - left, -1), (q * right - p * left, -(p + q))
+
+    def _density(self, t: Number) -> Number:
+        return (self.b - t) ** self.alpha * (t - self.a) ** self.beta
+
+    @cached_property
+    def _pushes(self) -> tuple[float, ...]:
+        """How hard each end repels the nodes. An exponent up to 1 makes no difference."""
+        return tuple(max(0.0, float(x.rough) - 1) for x in self._exponents)
+
+    def _band(self, k: int) -> tuple[float, float]:
+        a, b = self._pushes
+        s = (2 * k + a + b) ** 2
+        return (b * b - a * a) / s, 4 * math.sqrt(k * (k + a) * (k + b) * (k + a + b)) / s
+
+
+class Legendre(Jacobi):
+    """dt on [a, b]."""
+
+    def __init__(self, a: Value = -1, b: Value = 1) -> None:
+        super().__init__(ZERO, ZERO, a, b)
+        self._define(_arguments=self._ends)
+
+
+class Laguerre(Classical):
+    """(t − a)^alpha exp(−rate (t − a)) dt on [a, ∞)."""
+
+    _alpha: Exact
+    _a: Exact
+    _decay: Exact
+    _push: float
+    alpha, a, rate = map(_parameter, ("alpha", "a", "decay"))
+
+    def __init__(self, alpha: Value = 0, a: Value = 0, rate: Value = 1) -> None:
+        alpha, a, rate = _exponent(alpha, "alpha"), exact_real(a, "the end a"), _positive_rate(rate)
+        self._define(_alpha=alpha, _a=a, _decay=rate, _arguments=(alpha, a, rate))
+        self._define(_ends=(a, math.inf), _origin=a, _unit=(ONE / rate).rough)
+        self._define(_exponents=(alpha,), _push=max(0.0, float(alpha.rough)))
+
+    def _mass(self) -> Number:
+        p = (self._alpha + 1).value()
+        return cauchy.gamma(p) / self.rate**p
+
+    def _recurrence(self, n: int) -> Recurrence:
+        p, a, rate = (self._alpha + 1).number(), self._a.number(), self._decay.number()
+        rate2 = rate * rate
+        return Recurrence(
+            [a + (p + 2 * k) / rate for k in range(n)],
+            [self._rounded_mass(), *[k * (p + (k - 1)) / rate2 for k in range(1, n)]],
+        )
+
+    def _transform(self, z: Number) -> Number:
+        p = (self._alpha + 1).value()
+        return self.rate ** (1 - p) * cauchy.laguerre_transform(p, self.rate * (z - self.a))
+
+    def _pearson(self, z: Number) -> Any:
+        offset = z - self.a
+        return (offset, 1, 0), (self.alpha + 1 - self.rate * offset, -self.rate)
+
+    def _density(self, t: Number) -> Number:
+        offset = t - self.a
+        return offset**self.alpha * mp.exp(-self.rate * offset)
+
+    def _band(self, k: int) -> tuple[float, float]:
+        return 2 * k + self._push, 2 * math.sqrt(k * (k + self._push))
+
+
+class Hermite(Classical):
+    """exp(−rate (t − center)²) dt on the whole line."""
+
+    _decay: Exact
+    center, rate = map(_parameter, ("origin", "decay"))
+
+    def __init__(self, center: Value = 0, rate: Value = 1) -> None:
+        center, rate = exact_real(center, "center"), _positive_rate(rate)
+        self._define(_origin=center, _decay=rate, _arguments=(center, rate))
+        with working(64):
+            self._define(
+                _ends=(-math.inf, math.inf), _unit=1 / mp.sqrt(rate.rough), _symmetric=True
+            )
+
+    def _mass(self) -> Number:
+        return mp.sqrt(mp.pi / self.rate)
+
+    def _recurrence(self, n: int) -> Recurrence:
+        twice_rate = 2 * self._decay.number()
+        beta = [self._rounded_mass(), *[k / twice_rate for k in range(1, n)]]
+        return Recurrence([self._origin.number()] * n, beta)
+
+    def _transform(self, z: Number) -> Number:
+        side = mp.j * mp.sign(z.imag)
+        x = mp.sqrt(self.rate) * (z - self.center)
+        return side * mp.pi * mp.exp(-x * x) * mp.erfc(-side * x)
+
+    def _pearson(self, z: Number) -> Any:
+        return (1, 0, 0), (-2 * self.rate * (z - self.center), -2 * self.rate)
+
+    def _density(self, t: Number) -> Number:
+        return mp.exp(-self.rate * (t - self.center) ** 2)
+
+    def _band(self, k: int) -> tuple[float, float]:
+        return 0.0, math.sqrt(2 * k)

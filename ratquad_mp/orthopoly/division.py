@@ -1,0 +1,95 @@
+"""Dividing a measure by a linear or a quadratic factor, in one pass over its recurrence.
+
+Factor the shifted Jacobi matrix as J − z = UL, with pivots d_k and multipliers e_k:
+
+    α_k − z = d_k + e_k,    β_{k+1} = e_k d_{k+1},    ∫ dλ/(t − z) = β_0/d_0.
+
+Then LU + z is the Jacobi matrix of dλ/(t − z). The pivots can be found in either direction:
+
+- Upward, from e_{N−1} = 0. This is stable, and divides the N-point Gauss measure exactly. Its
+  early terms tend to those of dλ/(t − z) as N grows, slowly if z is near the support.
+- Downward, from the Cauchy transform ∫ dλ/(t − z). This is exact for dλ itself, and amplifies
+  rounding errors by the same factor by which the other direction damps them.
+"""
+
+from __future__ import annotations
+
+from ratquad_mp.orthopoly.recurrence import Recurrence
+from ratquad_mp.precision.arithmetic import Number
+
+
+def divide_by_linear_factor(recurrence: Recurrence, x: Number, cauchy: Number = None) -> Recurrence:
+    """The recurrence of dλ/(t − x), for a real x. Its β_0 is negative if x is to the right.
+
+    Runs downward if `cauchy` = ∫ dλ/(t − x) is given, and else upward. Costs 6N operations.
+    """
+    alpha, beta = recurrence.alpha, recurrence.beta
+    pivots, multipliers = [], []  # d_k and e_{k−1}, where e_{−1} is the new mass
+    if cauchy is None:
+        e = 0
+        for a, b in zip(reversed(alpha), reversed(beta), strict=True):
+            d = a - x - e
+            e = b / d
+            pivots.append(d)
+            multipliers.append(e)
+        pivots.reverse()
+        multipliers.reverse()
+        last = 0
+    else:
+        last = cauchy
+        for a, b in zip(alpha, beta, strict=True):
+            multipliers.append(last)
+            d = b / last
+            last = a - x - d
+            pivots.append(d)
+    mass, *inner = multipliers
+    return Recurrence(
+        # x + d_k + e_{k−1}, written so that a far x cancels nothing
+        [a - e + f for a, e, f in zip(alpha, [*inner, last], [0, *inner], strict=True)],
+        [mass, *[d * e for d, e in zip(pivots, inner, strict=False)]],
+    )
+
+
+def divide_by_quadratic_factor(
+    recurrence: Recurrence, x: Number, y: Number, cauchy: Number = None
+) -> Recurrence:
+    """The recurrence of dλ/((t − x)² + y²), in real arithmetic.
+
+    Runs downward if `cauchy` = ∫ dλ/(t − x − iy) is given, and else upward, where y may be 0.
+    Costs 20N operations.
+
+    Write d_k = u_k − iy w_k and e_{k−1} = p_k + iy g_k. The new polynomials are
+    π_k + s_k π_{k−1} + (…) π_{k−2}, with s_k = p_k + g_k u_{k−1}/w_{k−1}, whence
+
+        α̂_k = α_k + s_k − s_{k+1},    β̂_k = g_k |d_{k−1}|² w_{k−2}/w_{k−1}².
+    """
+    alpha, beta = recurrence.alpha, recurrence.beta
+    y2 = y * y
+    rows = []  # u_k, w_k, |d_k|², p_{k+1}, g_{k+1}
+    if cauchy is None:
+        p = g = 0 * y2
+        for a, b in zip(reversed(alpha), reversed(beta), strict=True):
+            u, w = a - x - p, 1 + g
+            size = u * u + y2 * w * w
+            rows.append((u, w, size, p, g))
+            c = b / size
+            p, g = c * u, c * w
+        rows.reverse()
+        mass = g
+    else:
+        p = cauchy.real
+        mass = g = cauchy.imag / y
+        for a, b in zip(alpha, beta, strict=True):
+            c = b / (p * p + y2 * g * g)
+            u, w = c * p, c * g
+            p, g = a - x - u, w - 1
+            rows.append((u, w, c * b, p, g))
+    new_alpha, new_beta = [], [mass]
+    s, earlier_w = 0, 1
+    for a, (u, w, size, p, g) in zip(alpha, rows, strict=True):
+        ratio = g / w
+        following = p + ratio * u
+        new_alpha.append(a + s - following)
+        new_beta.append(ratio * size * earlier_w / w)
+        s, earlier_w = following, w
+    return Recurrence(new_alpha, new_beta[:-1])

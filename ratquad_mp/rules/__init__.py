@@ -1,0 +1,1 @@
+"""Poles, the methods that divide a measure by them, and the rules that result."""

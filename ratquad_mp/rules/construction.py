@@ -1,0 +1,76 @@
+"""Theorem 1.1 at the working precision, unchecked: from a measure and poles to a rule."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ratquad_mp.errors import BreakdownError, InputError
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.orthopoly.discrete import PROCEDURES
+from ratquad_mp.orthopoly.nodes import NodesAndWeights, nodes_and_weights
+from ratquad_mp.orthopoly.recurrence import Recurrence, require_positive
+from ratquad_mp.precision.arithmetic import Number, precision_of
+from ratquad_mp.rules.denominator import denominators
+from ratquad_mp.rules.discretization import by_discretization
+from ratquad_mp.rules.division import by_division
+from ratquad_mp.rules.poles import Poles, are_symmetric
+
+METHODS = ("auto", "division", "discretization")
+
+
+class Method(NamedTuple):
+    """How the recurrence of dλ/ω is found."""
+
+    name: str = "division"
+    procedure: str = "stieltjes"
+
+    @classmethod
+    def of(cls, name: str, procedure: str) -> Method:
+        for role, value, known in (("method", name, METHODS), ("procedure", procedure, PROCEDURES)):
+            if not isinstance(value, str) or value not in known:
+                raise InputError(f"unknown {role} {value!r}. Choose from {', '.join(known)}.")
+        # Division is discretization without its eigenproblem, so it is never the worse choice.
+        return cls("division" if name == "auto" else name, procedure)
+
+
+def modified_recurrence(
+    measure: Measure, poles: Poles, n: int, method: Method, fixed: bool = False
+) -> Recurrence:
+    """n terms for dλ/∏|t − pole|. If `fixed`, nothing is guarded or repaired."""
+    if not poles:
+        return measure._recurrence(n)
+    if fixed:
+        _require_resolved(measure, poles)
+    try:
+        if method.name == "discretization":
+            recurrence = by_discretization(measure, poles, n, method.procedure)
+        else:
+            recurrence = by_division(measure, poles, n, fixed)
+    except ZeroDivisionError:
+        raise BreakdownError(
+            "a divisor was rounded to zero. Raise the precision, or ask for digits instead."
+        ) from None
+    if not fixed and are_symmetric(measure, poles):
+        recurrence = Recurrence([measure._origin.number()] * n, recurrence.beta)
+    return require_positive(recurrence)
+
+
+def _require_resolved(measure: Measure, poles: Poles) -> None:
+    for pole in poles:
+        z = pole.location.number()
+        if not pole.is_pair and pole.location.value() in measure.support:
+            raise BreakdownError(
+                f"at {precision_of(z)} bits the pole {pole.location} rounds onto the support. "
+                "Raise the precision, or ask for digits instead."
+            )
+
+
+def rational_rule(
+    recurrence: Recurrence, poles: Poles, seeds: Sequence[Number] | None = None
+) -> NodesAndWeights:
+    """The Gauss rule of dλ/|ω|, turned into a rule for dλ by (1.7)."""
+    nodes, weights = nodes_and_weights(recurrence, seeds)
+    if poles:
+        weights = [w * d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
+    return nodes, weights

@@ -1,0 +1,40 @@
+"""The polynomial ω that vanishes at the poles.
+
+The methods work with the monic ∏|t − pole|. The paper's ω = ∏(1 − t/pole), with the factor t
+for a pole at 0, differs from it by a constant.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ratquad_mp.precision.arithmetic import Number, number
+from ratquad_mp.rules.poles import Poles
+
+
+def denominators(poles: Poles, nodes: Sequence[Number]) -> list[Number]:
+    """∏|t − pole| at each node."""
+    real, pairs = [], []
+    for pole in poles:
+        z = pole.location.number()
+        if pole.is_pair:
+            pairs += [(z.real, z.imag * z.imag)] * pole.multiplicity
+        else:
+            real += [z] * pole.multiplicity
+    return [
+        abs(math.prod([t - x for x in real]))
+        * math.prod([(d := t - x) * d + y2 for x, y2 in pairs])
+        for t in nodes
+    ]
+
+
+def normalization(poles: Poles) -> Number:
+    """∏|t − pole| / |ω(t)|."""
+    return denominators(tuple(p for p in poles if not p.location.is_zero), [number(0)])[0]
+
+
+def sign_at(poles: Poles, t: Number) -> int:
+    """The sign of the paper's ω at t."""
+    odd = [p.location.number() for p in poles if not p.is_pair and p.multiplicity % 2]
+    return -1 if sum(bool((x - t) * x < 0 if x else t < 0) for x in odd) % 2 else 1

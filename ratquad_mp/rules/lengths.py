@@ -1,0 +1,63 @@
+"""How many Gauss points of dλ it takes to stand in for dλ/ω.
+
+Both methods replace dλ by its N-point Gauss measure. The k-th term of the recurrence of
+dλ/(t − z) is then off by about 2^−G, where G sums the measure's rate at z from k to N.
+These are estimates in floats; the rerun at a second precision, with its larger N, checks them.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.rules.poles import Pole, Poles
+
+
+def gain(measure: Measure, pole: Pole, n: int) -> float:
+    """The bits that n Gauss points gain on the pole, erring high."""
+    total, k = 0.0, 0
+    while k < n:
+        stride = min(1 + k // 2, n - k)
+        total += stride * measure._rate(pole.position, k + 1)
+        k += stride
+    return total
+
+
+def lengths(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> list[float]:
+    """For each pole, the N that gives n terms to `bits`; inf if that is beyond `limit`."""
+    spread = [
+        (z, pole.multiplicity, math.log2(1 + abs(z)))
+        for pole in poles
+        for z in (pole.position, pole.position.conjugate())[: 1 + pole.is_pair]
+    ]
+    return [_length(measure, pole, n, _bits_needed(pole, spread, bits), limit) for pole in poles]
+
+
+def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int) -> float:
+    """`bits`, and more for the height of 1/ω near this pole and for the poles that crowd it.
+
+    A pole of order s + 1 leaves an error like x^s e^−x/s!, whose Poisson tail needs x to be
+    larger by √(2·bits·s) + s.
+    """
+    height, crowd = 0.0, -1
+    reach = 2.0 ** max(-1000.0, min(pole.log_distance, 1000.0))
+    for z, multiplicity, size in spread:
+        separation = abs(z - pole.position)
+        if separation <= reach:
+            crowd += multiplicity
+            height += multiplicity * max(0.0, size - pole.log_distance)
+        else:
+            height += multiplicity * max(0.0, size - math.log2(separation))
+    return bits + 8 + height + math.sqrt(2 * bits * crowd) + crowd
+
+
+def _length(measure: Measure, pole: Pole, n: int, needed: float, limit: int) -> float:
+    k = n
+    while k < limit:
+        stride = 4 + k // 3
+        rate = measure._rate(pole.position, k + stride)  # rates fall with k, so this errs long
+        if rate * stride >= needed:
+            return k + 1 + math.ceil(needed / rate)
+        needed -= rate * stride
+        k += stride
+    return math.inf

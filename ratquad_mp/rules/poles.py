@@ -1,0 +1,286 @@
+"""From what a user lists as poles to the ones that a rule matches."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError, RatquadError
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.display import brief
+from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree
+from ratquad_mp.precision.syntax import Tree, literal, mentions, parse, substitute, unparse
+
+PoleList: TypeAlias = Any
+"""What a user may pass as `poles`: a list of numbers and families, or one of them alone."""
+
+MAX_POLES = 200_000
+_MAX_APPROACH = 2000  # a family that is still coming nearer after this many is taken as it comes
+_CALLABLE_BITS = 2048  # extra bits for a family given as a function, which is called only once
+
+
+@dataclass(frozen=True)
+class Pole:
+    """A real pole, or a conjugate pair by its upper member, as seen from one measure."""
+
+    location: Exact
+    multiplicity: int
+    is_pair: bool = field(compare=False)
+    position: complex = field(compare=False)
+    log_distance: float = field(compare=False)
+    """log₂ of the distance to the support, in the measure's unit."""
+    clearance: Number = field(compare=False)
+
+    @property
+    def degree(self) -> int:
+        """What it counts towards m."""
+        return self.multiplicity * (1 + self.is_pair)
+
+
+Poles: TypeAlias = tuple[Pole, ...]
+
+
+def degree(poles: Poles) -> int:
+    return sum(pole.degree for pole in poles)
+
+
+def locations(poles: Poles) -> list[Exact]:
+    """Every pole as often as it counts, conjugates included."""
+    return [
+        z
+        for pole in poles
+        for z in (pole.location, pole.location.conjugate())[: 1 + pole.is_pair] * pole.multiplicity
+    ]
+
+
+def guard_bits(measure: Measure, poles: Poles) -> int:
+    """The extra bits with which node − pole keeps its digits, however near the two are."""
+    nearness = (log2(1 + abs(pole.position)) - pole.log_distance for pole in poles)
+    return measure._guard_bits + int(max(0, max(nearness, default=0)))
+
+
+def are_symmetric(measure: Measure, poles: Poles) -> bool:
+    """Whether dλ/|ω| is even about the measure's origin."""
+    if not measure._symmetric:
+        return False
+    counts = {pole.location: pole.multiplicity for pole in poles}
+    twice_origin = measure._origin * 2
+    return all(counts.get(twice_origin - z.conjugate()) == s for z, s in counts.items())
+
+
+@dataclass(frozen=True)
+class _Formula:
+    """A family that is an expression in k."""
+
+    tree: Tree
+
+    def __call__(self, k: int) -> Exact:
+        return from_tree(substitute(self.tree, {"k": literal(k)}))
+
+
+@dataclass(frozen=True, eq=False)
+class _Function:
+    """A family that is a user's function of k. It equals no other, since it may have state."""
+
+    function: Callable[[int], Value]
+    bits: int
+
+    def __call__(self, k: int) -> Exact:
+        try:
+            with working(self.bits):
+                return exact(self.function(k), f"the pole for k = {k}")
+        except RatquadError:
+            raise
+        except Exception as error:
+            raise InputError(f"the pole family raised {error!r} at k = {k}.") from error
+
+
+Entry: TypeAlias = Exact | _Formula | _Function
+
+
+def _as_list(poles: PoleList) -> list[Any]:
+    if poles is None:
+        return []
+    if isinstance(poles, Mapping | bytes):
+        raise InputError("poles must be a list. Repeat an entry to raise its multiplicity.")
+    if isinstance(poles, str) or not isinstance(poles, Iterable):
+        return [poles]
+    listed = [entry for entry, _ in zip(poles, range(MAX_POLES + 1), strict=False)]
+    if len(listed) > MAX_POLES:
+        raise InputError(
+            f"there are more poles than the limit of {MAX_POLES:,}. "
+            "Write an endless family as an expression in k."
+        )
+    return listed
+
+
+@lru_cache(maxsize=512)
+def _text_entry(text: str) -> Entry:
+    tree = parse(text, ["k"])
+    return _Formula(tree) if mentions(tree, "k") else from_tree(tree)
+
+
+def _entry(value: Any, bits: int) -> Entry:
+    if isinstance(value, str):
+        return _text_entry(value)
+    if callable(value) and not hasattr(value, "_mpf_"):
+        return _Function(value, 3 * bits + _CALLABLE_BITS)
+    return exact(value, "a pole")
+
+
+def entries(poles: PoleList, bits: int) -> tuple[Entry, ...]:
+    """The user's list, checked. `bits` is the accuracy that is asked of the result."""
+    return tuple(_entry(value, bits) for value in _as_list(poles))
+
+
+class PoleOnSupport(InputError):
+    """A pole lies on the support, at `location`."""
+
+    def __init__(self, message: str, location: Exact | None = None) -> None:
+        super().__init__(message)
+        self.location = location
+
+
+def _describe(measure: Measure, z: Exact) -> Pole:
+    distance = measure._distance(z)
+    if not distance:
+        with working(64):
+            a, b = map(brief, measure.support)
+        raise PoleOnSupport(
+            f"the pole {brief(z.rough)} lies on the support [{a}, {b}], so the integral does not "
+            "exist. Poles must lie off the support.",
+            z,
+        )
+    clearance = measure._clearance(z)
+    with working(40):  # so that poles which tie in exact arithmetic tie here too
+        clearance = +clearance
+    is_pair = bool(z.rough.imag)
+    return Pole(
+        z if is_pair else z.real,
+        1,
+        is_pair,
+        measure._position(z),
+        log2(distance) - log2(measure._unit),
+        clearance,
+    )
+
+
+class PoleSet:
+    """A list of poles and endless families, ranked by how much each slows convergence."""
+
+    def __init__(self, measure: Measure, listed: tuple[Entry, ...]) -> None:
+        self.measure, self.entries = measure, listed
+        self.is_endless = not all(isinstance(entry, Exact) for entry in listed)
+        self._met: dict[Hashable, list[Pole]] = {}
+        self._members: list[list[tuple[Pole, int]]] = [[] for _ in listed]
+        self._choices: dict[int, tuple[Poles, Pole | None]] = {}
+        for index, entry in enumerate(listed):
+            self._extend(index)
+            while not isinstance(entry, Exact) and self._is_approaching(index):
+                self._extend(index)
+        single = [i for i, entry in enumerate(listed) if isinstance(entry, Exact)]
+        self.listed_degree = degree(tuple(_distinct(self._members[i][0] for i in single)))
+        """What the poles outside any family count towards m."""
+
+    def _extend(self, index: int) -> None:
+        """Meet the entry's next member: its Pole, and the side of the axis that was listed."""
+        entry, members = self.entries[index], self._members[index]
+        with working(64):  # which also keeps other threads out
+            z = entry if isinstance(entry, Exact) else entry(len(members) + 1)
+            side = -1 if z.rough.imag < 0 else 1
+            upper = z.conjugate() if side < 0 else z
+            alike = self._met.setdefault(+upper.rough, [])
+            pole = next((p for p in alike if (p.location - upper).is_zero), None)
+            if pole is None:
+                alike.append(pole := _describe(self.measure, upper))
+            members.append((pole, side))
+
+    def _is_approaching(self, index: int) -> bool:
+        """Whether a family may have nearer members to come. It may alternate between sides."""
+        last = [pole.clearance for pole, _ in self._members[index][-4:]]
+        if len(last) < 4:
+            return True
+        return len(self._members[index]) < _MAX_APPROACH and (
+            last[3] < last[1] or last[2] < last[0]
+        )
+
+    def choose(self, m: int) -> tuple[Poles, Pole | None]:
+        """The m poles that matter most (fewer if a pair would be split), and the first left out."""
+        with working(64):
+            if m not in self._choices:
+                self._choices[m] = self._choose(m)
+            return self._choices[m]
+
+    def _choose(self, m: int) -> tuple[Poles, Pole | None]:
+        families = [i for i, entry in enumerate(self.entries) if not isinstance(entry, Exact)]
+        while True:
+            met = (member for members in self._members for member in members)
+            chosen, omitted = _leading(sorted(met, key=lambda member: member[0].clearance), m)
+            unfinished = [i for i in families if self._may_add(i, omitted, m)]
+            if not unfinished:
+                return chosen, omitted
+            for index in unfinished:
+                for _ in range(1 + len(self._members[index]) // 4):
+                    self._extend(index)
+
+    def _may_add(self, index: int, omitted: Pole | None, m: int) -> bool:
+        members = self._members[index]
+        if omitted is None:
+            return True
+        if len(members) > _MAX_APPROACH + m:
+            return False
+        return bool(min(pole.clearance for pole, _ in members[-2:]) <= omitted.clearance)
+
+
+def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:
+    """One Pole for each unit of multiplicity: a listed conjugate is not counted again."""
+    listed: Counter[tuple[Pole, int]] = Counter()
+    for pole, side in members:
+        listed[pole, side] += 1
+        if listed[pole, side] > listed[pole, -side]:
+            yield pole
+
+
+def _leading(ranked: list[tuple[Pole, int]], m: int) -> tuple[Poles, Pole | None]:
+    counts: Counter[Pole] = Counter()
+    omitted = None
+    for pole in _distinct(ranked):
+        m -= pole.degree
+        if m < 0:
+            omitted = pole
+            break
+        counts[pole] += 1
+    return tuple(p if s == 1 else replace(p, multiplicity=s) for p, s in counts.items()), omitted
+
+
+@lru_cache(maxsize=64)
+def pole_set(measure: Measure, listed: tuple[Entry, ...]) -> PoleSet:
+    return PoleSet(measure, listed)
+
+
+def poles_from_zeta(zetas: PoleList) -> list[Any]:
+    """Convert the paper's parameters ζ to poles, −1/ζ, with nothing rounded.
+
+    Numbers and expressions in k come back as expressions, and functions of k as functions.
+
+    >>> poles_from_zeta([2, "-1/4"])
+    ['-0.5', '4']
+    """
+    return [_from_zeta(zeta) for zeta in _as_list(zetas)]
+
+
+def _from_zeta(zeta: Any) -> Any:
+    entry = _entry(zeta, mp.prec)
+    if isinstance(entry, _Function):
+        return lambda k: _from_zeta(zeta(k))
+    if isinstance(entry, _Formula):
+        return unparse(("/", literal(-1), entry.tree))
+    if entry.is_zero:
+        raise InputError("ζ = 0 stands for no pole at all. Leave it out.")
+    return str(-ONE / entry)

@@ -1,0 +1,53 @@
+"""A finished quadrature rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mpmath import mp
+
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.integrand import Function, Integrand
+from ratquad_mp.precision.pickling import Lossless
+
+
+@dataclass(frozen=True, repr=False)
+class Rule(Lossless):
+    """∫ f dλ ≈ Σ weights[j]·f(nodes[j]). Call it on an integrand."""
+
+    nodes: tuple[Number, ...]
+    """Ascending. They carry enough bits that node − pole has the promised digits too."""
+    weights: tuple[Number, ...]
+    error_constant: Number
+    """γ_n: the error is γ_n (ωf)^(2n)(τ) for some τ (Gautschi, eq. 1.18)."""
+    poles: tuple[Number, ...]
+    """The matched poles, with multiplicity and conjugates."""
+    measure: Measure
+    digits: int | None
+    """The digits promised, or None for a rule from a fixed precision."""
+    precision: int
+    """The bits that the numbers carry, and at which the rule is applied."""
+    method: str
+
+    @property
+    def n(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def m(self) -> int:
+        return len(self.poles)
+
+    def __len__(self) -> int:
+        return self.n
+
+    def __call__(self, f: Function) -> Number:
+        """The weighted sum, at the rule's own precision. It comes with no error estimate."""
+        integrand = Integrand(f, self.digits)
+        with working(self.precision):
+            values = integrand.sample(self.nodes)
+            return sum((w * y for w, y in zip(self.weights, values, strict=True)), mp.zero)
+
+    def __repr__(self) -> str:
+        accuracy = f"{self.digits} digits" if self.digits else f"{self.precision} bits"
+        return f"<Rule: n={self.n}, m={self.m}, {self.measure!r}, {accuracy}>"
