@@ -1,0 +1,4 @@
+from ratquad_mp.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,57 @@
+"""The `ratquad` command: arguments and printing, no mathematics."""
+
+from __future__ import annotations
+
+import io
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import click
+
+from ratquad_mp._version import __version__
+from ratquad_mp.cli.common import progress_bar
+from ratquad_mp.errors import InputError, RatquadError
+
+# Each module here holds the `command` of its name, and is loaded only when that is called.
+COMMANDS = [m.name for m in iter_modules(__path__) if m.name != "common" and m.name[0] != "_"]
+
+
+class _Ratquad(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            with progress_bar():
+                return super().invoke(ctx)
+        except RatquadError as error:
+            click.echo(f"{type(error).__name__}: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(cls=_Ratquad, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="ratquad")
+def ratquad() -> None:
+    """Gauss-type quadrature for rational functions, to any number of digits.
+
+    \b
+    Example:
+      ratquad integrate "1/sinc(pi*t/1.01)" --over -1 1 \\
+          --pole "1.01*k" --pole "-1.01*k" --digits 50
+
+    Exit status: 0 done, 1 a check failed or no convergence, 2 bad input.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # a console without Greek letters is no reason to fail
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    ratquad(prog_name="ratquad")

@@ -1,0 +1,1 @@
+"""Integrals to a promised accuracy: choosing rules, finding singularities, bounding the error."""

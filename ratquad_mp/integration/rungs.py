@@ -1,0 +1,81 @@
+"""The rules that `integrate` climbs through: their sizes, and how each is built and cached.
+
+A finite end is a node of every rung, which makes it a Radau or Lobatto rule. That costs one
+degree of exactness an end, and nothing can hide between the outermost node and the end.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+from ratquad_mp.errors import BreakdownError, ConvergenceError
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.orthopoly.recurrence import Recurrence, with_fixed_nodes
+from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.exact import Exact
+from ratquad_mp.rules.cache import cached
+from ratquad_mp.rules.construction import Method, modified_recurrence, rational_rule
+from ratquad_mp.rules.poles import Poles, are_symmetric, guard_bits
+from ratquad_mp.rules.request import MAX_NODES
+
+
+def _sizes() -> list[int]:
+    """A fixed list, so that different integrands meet the same rules in the cache.
+
+    Neighbours differ by at least 9%, and in parity: two symmetric rules of even size would
+    agree on a jump near the middle, and both be wrong.
+    """
+    sizes = [6]
+    while sizes[-1] < MAX_NODES:
+        sizes.append(sizes[-1] + max(3, sizes[-1] // 10 | 1))
+    return sizes
+
+
+SIZES = _sizes()
+
+
+def rung_for(n: float) -> int:
+    """The index of the first size that is at least n."""
+    return min(bisect_left(SIZES, n), len(SIZES) - 1)
+
+
+class Rung(NamedTuple):
+    """A rule in the arithmetic in force, and the precision at which it is applied."""
+
+    nodes: list[Number]
+    weights: list[Number]
+    bits: int
+
+
+@cached(size=lambda rung: len(rung.nodes) * rung.bits)
+def rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
+    """A rule whose sums are good to `accuracy` bits.
+
+    It has to integrate 1 exactly, which shows how many bits its construction lost. The
+    precision grows with n, so comparing two rungs tests rounding as well as truncation.
+    """
+    bits = accuracy + guard_bits(measure, poles) + (n**6).bit_length()
+    for _ in range(12):
+        with working(bits):
+            try:
+                nodes, weights = _closed_rule(measure, poles, n)
+            except (BreakdownError, ZeroDivisionError):
+                bits *= 2
+                continue
+            shortfall = accuracy + log2(sum(weights) / measure._recurrence(1).beta[0] - 1)
+        if shortfall <= 0:
+            return Rung(nodes, weights, bits)
+        bits += int(min(shortfall, bits)) + 32
+    raise ConvergenceError(
+        f"no rule of {n} nodes for {measure!r} holds up at {bits:,} bits. Give fewer poles."
+    )
+
+
+def _closed_rule(measure: Measure, poles: Poles, n: int) -> tuple[list[Number], list[Number]]:
+    recurrence = modified_recurrence(measure, poles, n, Method())
+    if ends := [end.number() for end in measure._ends if isinstance(end, Exact)]:
+        closed = with_fixed_nodes(recurrence, ends)
+        symmetric = are_symmetric(measure, poles)
+        recurrence = Recurrence(recurrence.alpha, closed.beta) if symmetric else closed
+    return rational_rule(recurrence, poles)

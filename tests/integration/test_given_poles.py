@@ -1,0 +1,150 @@
+import math
+import pickle
+
+import pytest
+from mpmath import mp
+from oracles import arb_integral, assert_close, assert_honest, pole_moment
+from paper_integrals import INTEGRALS
+
+import ratquad_mp as rq
+from ratquad_mp.integration import rungs
+
+
+@pytest.mark.parametrize("digits", [25, 50, 100])
+@pytest.mark.parametrize("case", INTEGRALS, ids=lambda case: case.name)
+def test_the_papers_integrals(case, digits):
+    if "theta" in case.name and digits > 25:
+        return
+    result = rq.integrate(case.integrand, case.measure, case.poles, digits=digits)
+    assert_honest(result, case.value, digits)
+
+
+@pytest.mark.parametrize("gap", ["1e-30", "1e-100"])
+@pytest.mark.parametrize(
+    ("measure", "pole"),
+    [
+        (rq.Legendre(), "1+{}"),
+        (rq.Legendre(), "0.3+{}*i"),
+        (rq.Jacobi("-1/2", "1/3"), "-1-{}"),
+        (rq.Jacobi("-1/2", "1/3"), "{}*i"),
+        (rq.Laguerre(), "-{}"),
+        (rq.Laguerre("1/2"), "3+{}*i"),
+        (rq.Hermite(), "1+{}*i"),
+    ],
+)
+def test_very_near_pole(measure, pole, gap):
+    pole = pole.format(gap)
+    result = rq.integrate(f"1/(t-({pole}))^2", measure, [pole, pole], digits=30)
+    with mp.workdps(200):
+        z = rq.gauss(1, measure, [pole], digits=150).poles[0]
+        assert_honest(result, pole_moment(measure, z, 2), 30)
+
+
+def test_complex_integrand_given_as_a_function_counts_every_call():
+    calls = []
+
+    def f(t):
+        calls.append(type(t))
+        return mp.cos(t) / (t - mp.mpc(0, "1e-6"))
+
+    result = rq.integrate(f, (-1, 1), ["1e-6*i"], digits=40)
+    # From Arb.
+    assert_honest(result, "3.1415896808206115637282231431161195437380398400222j", 40)
+    assert calls == [mp.mpf] * result.evaluations
+
+
+def test_interval_far_from_the_origin():
+    result = rq.integrate("sin(t)/(t-999999.9)", ("1e6", "1e6+1"), ["999999.9"], digits=40)
+    exact = arb_integral(lambda t, _: t.sin() * 10 / (10 * t - 9999999), [10**6, 10**6 + 1], 40)
+    assert_honest(result, exact, 40)
+
+
+def test_scale_and_direction():
+    result = rq.integrate("1e-200*exp(t)", (1, 0), digits=30)
+    with mp.workdps(70):
+        assert_honest(result, mp.mpf("1e-200") * (1 - mp.e), 30)
+    assert rq.integrate("t", (2, 2)).value == 0
+
+
+@pytest.mark.parametrize("f", ["sin(t)/(t^2-4)", "0", "sin(t)^2+cos(t)^2-1"])
+def test_zero_integral_has_an_absolute_error(f):
+    result = rq.integrate(f, (-1, 1), [2, -2], digits=20)
+    assert abs(result.value) <= result.error < 1e-40
+
+
+def test_small_integral_of_a_large_integrand_keeps_its_digits():
+    assert_honest(rq.integrate("sin(t)+1e-40", (-1, 1), digits=25), "2e-40", 25)
+
+
+@pytest.mark.parametrize(
+    ("f", "value"),
+    [
+        ("1+1e150*((1+1e-150*t)-1)", "1.5"),
+        (lambda t: 1 + 10**80 * ((1 + t / 10**80) - 1), "1.5"),
+        ("exp(2000+t)*log(1+exp(-2000-t))", "1"),
+    ],
+)
+def test_cancellation_inside_the_integrand_is_noticed(f, value):
+    assert_honest(rq.integrate(f, (0, 1), digits=20), value, 20)
+
+
+def test_removable_singularities_at_the_ends_and_the_middle():
+    with mp.workdps(60):
+        exact = mp.si(1) + mp.cos(1) - 1
+        assert_honest(rq.integrate("(1-cos(t))/t^2", (0, 1), digits=30), exact, 30)
+        assert_honest(
+            rq.integrate(lambda t: (1 - mp.cos(t)) / t**2, (-1, 1), digits=30), 2 * exact, 30
+        )
+
+
+@pytest.mark.parametrize("poles", [[], ["1.5"], ["1.1000001", "3*i*k"]])
+def test_wrong_poles_cost_only_time(poles):
+    with mp.workdps(60):
+        assert_honest(rq.integrate("1/(1.1-t)", (-1, 1), poles, digits=25), mp.log(21), 25)
+
+
+def test_exhausted_budget_leaves_the_best_attempt():
+    with pytest.raises(rq.ConvergenceError) as caught:
+        rq.integrate("1/(1.001-t)", (-1, 1), [], digits=40, max_evaluations=100)
+    attempt = caught.value.result
+    assert attempt.evaluations <= 100
+    assert abs(attempt.value - math.log(2001)) <= attempt.error
+
+
+def test_sweep_builds_its_rules_once(monkeypatch):
+    rq.integrate("exp(t)/(t-1.01)", (-1, 1), ["1.01"], digits=30)
+    monkeypatch.setattr(rungs, "_closed_rule", None)
+    assert rq.integrate("3*exp(-t)/(t-1.01)", (-1, 1), ["1.01"], digits=30).digits == 30
+
+
+@pytest.mark.parametrize("f", [math.sin, lambda t: t * math.sin(t), lambda t: mp.mpf(math.exp(t))])
+def test_integrand_in_floats_is_named(f):
+    with pytest.raises(rq.InputError, match="Python floats"):
+        rq.integrate(f, (0, 1), digits=30)
+
+
+def test_integrand_in_floats_gives_twelve_digits():
+    with mp.workdps(40):
+        exact = 1 - mp.cos(1)
+    assert_honest(rq.integrate(math.sin, (0, 1), digits=12), exact, 12)
+
+
+@pytest.mark.parametrize(
+    ("f", "cause"),
+    [
+        (lambda t: mp.nan, "is NaN at t = "),
+        (lambda t: [][0], "raised IndexError.* at t = "),
+        (lambda t: None, "returned NoneType"),
+        (3, "must be a function"),
+    ],
+)
+def test_failing_integrand_is_reported_with_the_point(f, cause):
+    with pytest.raises(rq.InputError, match=cause):
+        rq.integrate(f, (0, 1))
+
+
+def test_result_survives_pickling():
+    result = rq.integrate("1/(1+t^2)", (0, 1), ["i"], digits=60)
+    with mp.workdps(90):
+        quarter = mp.pi / 4
+    assert_close(pickle.loads(pickle.dumps(result)).value, quarter, 60)
