@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ratquad_mp._version import __version__
 from ratquad_mp.errors import BreakdownError, ConvergenceError, InputError, RatquadError
@@ -19,7 +19,30 @@ from ratquad_mp.rules.poles import poles_from_zeta
 from ratquad_mp.rules.rule import Rule
 
 # Names whose modules load on first use, which keeps `import ratquad_mp` quick.
-_LAZY: dict[str, str] = {}
+_LAZY = {
+    "Einstein": "measures.einstein",
+    "Fermi": "measures.einstein",
+    "Weight": "measures.weight",
+    "Moments": "measures.moments",
+    "Coefficients": "measures.coefficients",
+    "Discrete": "measures.discrete",
+    "radau": "rules.kinds",
+    "lobatto": "rules.kinds",
+    "kronrod": "rules.kinds",
+    "anti_gauss": "rules.kinds",
+    "load_rule": "rules.storage",
+    "track": "rules.tracking",
+    "Tracking": "precision.tracking",
+    "verify_rule": "verification.rules",
+    "RuleReport": "verification.rules",
+    "audit": "verification.audit",
+    "AuditReport": "verification.audit",
+    "Problem": "verification.problem",
+    "fermi_dirac": "special.fermi_bose",
+    "bose_einstein": "special.fermi_bose",
+    "inverse_fermi_dirac": "special.inverse",
+    "tabulate": "tables",
+}
 
 __all__ = [
     "BreakdownError",
