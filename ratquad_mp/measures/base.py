@@ -13,7 +13,7 @@ from mpmath import mp
 from ratquad_mp.errors import InputError
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, working
-from ratquad_mp.precision.exact import End, Exact, end_value, precedes
+from ratquad_mp.precision.exact import ONE, End, Exact, end_value, precedes
 
 _FAR = 1e100  # positions are clipped here, so that a float can hold their squares
 
@@ -34,6 +34,14 @@ class Measure(ABC):
     """Where the bulk lies, and roughly how wide it is: a position is (t − origin)/unit."""
     _symmetric: bool = False
     """Whether the measure is even about its origin."""
+    _masses: tuple[tuple[Exact, Exact], ...] | None = None
+    """Nodes and weights, if the measure is nothing but point masses."""
+    _has_density: bool = True
+    """Whether the measure is `_density`(t) dt between its ends."""
+    _breaks: tuple[Exact, ...] = ()
+    """The interior points at which the density is not smooth, ascending."""
+    _available_terms: float = math.inf
+    """How many terms of the recurrence the measure's data can give."""
 
     def _define(self, **attributes: Any) -> None:
         vars(self).update(attributes)
@@ -60,6 +68,11 @@ class Measure(ABC):
     def support(self) -> tuple[Number, Number]:
         """The ends of the smallest interval that holds the support, at `mp.prec`."""
         return end_value(self._ends[0]), end_value(self._ends[1])
+
+    @property
+    def _summands(self) -> tuple[tuple[Exact, Measure], ...]:
+        """Positive factors, and the measures that they multiply. None of those is a sum."""
+        return ((ONE, self),)
 
     @abstractmethod
     def _recurrence(self, n: int) -> Recurrence:
