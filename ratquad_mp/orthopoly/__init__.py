@@ -3,6 +3,7 @@
 They take mpmath numbers and round every operation to `mp.prec`, with no guard bits and no check.
 """
 
+from ratquad_mp.orthopoly.chebyshev import modified_chebyshev
 from ratquad_mp.orthopoly.discrete import lanczos, stieltjes
 from ratquad_mp.orthopoly.division import divide_by_linear_factor, divide_by_quadratic_factor
 from ratquad_mp.orthopoly.nodes import nodes_and_weights
@@ -13,6 +14,7 @@ __all__ = [
     "divide_by_linear_factor",
     "divide_by_quadratic_factor",
     "lanczos",
+    "modified_chebyshev",
     "nodes_and_weights",
     "stieltjes",
 ]
