@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from functools import partial
 
 from mpmath import mp
 
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.orthopoly.recurrence import Recurrence, converted, head
-from ratquad_mp.precision.arithmetic import Number, number, to_mpmath
+from ratquad_mp.precision.arithmetic import to_mpmath
 from ratquad_mp.precision.settings import Setting, agreement
 from ratquad_mp.rules.cache import cached
-from ratquad_mp.rules.construction import Method, rational_rule
-from ratquad_mp.rules.denominator import normalization, sign_at
-from ratquad_mp.rules.poles import PoleList, locations
+from ratquad_mp.rules.construction import Method
+from ratquad_mp.rules.denominator import normalization
+from ratquad_mp.rules.poles import PoleList
 from ratquad_mp.rules.request import Request
 from ratquad_mp.rules.rule import Rule
+from ratquad_mp.rules.runs import Run, finished, shared_bits, solved, with_error_constant
 
 
 def gauss(
@@ -50,48 +51,18 @@ def gauss(
     return _gauss(Request.of(n, measure, poles, m, setting, how))
 
 
-class _Run(NamedTuple):
-    nodes: list[Number]
-    weights: list[Number]
-    error_constant: Number
-    poles: list[Number]
-    bits: int
-
-
 @cached(size=lambda rule: rule.n * rule.precision)
 def _gauss(request: Request) -> Rule:
-    n, poles = request.n, request.poles
+    n, measure = request.n, request.measure
 
-    def compute(previous: _Run | None) -> _Run:
-        recurrence = request.recurrence(n + 1)
-        seeds = [*map(number, previous.nodes)] if previous else None
-        nodes, weights = rational_rule(head(recurrence, n), poles, seeds)
-        norm = math.prod(recurrence.beta) * normalization(poles) * sign_at(poles, nodes[0])
-        return _Run(
-            [*map(to_mpmath, request.flushed(nodes))],
-            [*map(to_mpmath, weights)],
-            to_mpmath(norm) / mp.factorial(2 * n),
-            [z.value() for z in locations(poles)],
-            mp.prec,
-        )
+    def compute(previous: Run | None) -> Run:
+        recurrence = request.recurrence(n + (n < measure._available_terms))
+        run = solved(request, head(recurrence, n), previous)
+        if len(recurrence) == n:  # the data end here: the rule is the measure, or all that is known
+            return run._replace(error_constant=mp.zero if measure._masses else None)
+        return with_error_constant(request, run, math.prod(recurrence.beta), 2 * n)
 
-    def compare(low: _Run, high: _Run) -> float:
-        return min(
-            request.agreement(low.nodes, high.nodes),
-            agreement([*low.weights, low.error_constant], [*high.weights, high.error_constant]),
-        )
-
-    run = request.deliver(compute, compare)
-    return Rule(
-        nodes=tuple(run.nodes),
-        weights=tuple(run.weights),
-        error_constant=run.error_constant,
-        poles=tuple(run.poles),
-        measure=request.measure,
-        digits=request.setting.digits,
-        precision=run.bits,
-        method=request.method.name,
-    )
+    return finished(request, request.deliver(compute, partial(shared_bits, request)))
 
 
 def recurrence(

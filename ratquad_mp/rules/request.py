@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from mpmath import mp
 
@@ -12,7 +12,9 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.measures.base import Measure, checked_measure
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2
+from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.settings import Setting, agreement, deliver, whole_number
+from ratquad_mp.precision.syntax import Tree, unparse
 from ratquad_mp.rules.construction import Method, modified_recurrence
 from ratquad_mp.rules.poles import (
     PoleList,
@@ -21,6 +23,7 @@ from ratquad_mp.rules.poles import (
     degree,
     entries,
     guard_bits,
+    locations,
     pole_set,
 )
 
@@ -35,6 +38,8 @@ class Request(NamedTuple):
     poles: Poles
     setting: Setting
     method: Method
+    listed: tuple[Exact | Tree, ...] | None = None
+    """The poles and families as the user gave them, or None if one is a Python function."""
 
     @classmethod
     def of(
@@ -45,20 +50,31 @@ class Request(NamedTuple):
         m: int | None,
         setting: Setting,
         method: Method,
+        fixed_nodes: int = 0,
     ) -> Request:
-        n, measure = whole_number(n, "n", 1, MAX_NODES), checked_measure(measure)
-        if m is not None and whole_number(m, "m", 0, 2**62) > 2 * n:
+        """Each of the `fixed_nodes` costs one of the 2n conditions that a rule can meet."""
+        n = whole_number(n, "n", max(1, fixed_nodes), MAX_NODES)
+        measure, most = checked_measure(measure), 2 * n - fixed_nodes
+        if m is not None and whole_number(m, "m", 0, 2**62) > most:
             raise InputError(
-                f"m = {m} is more than 2n = {2 * n}, the most poles that {n} node(s) can match. "
-                "Lower m or raise n."
+                f"m = {m} is more than 2n{f' - {fixed_nodes}' * bool(fixed_nodes)} = {most}, "
+                f"the most poles that {n} node(s) can match. Lower m or raise n."
             )
-        ranked = pole_set(measure, entries(poles, setting.bits))
-        chosen, omitted = ranked.choose(2 * n if m is None else int(m))
+        given = entries(poles, setting.bits)
+        chosen, omitted = pole_set(measure, given).choose(most if m is None else int(m))
         if m is not None and omitted is None and degree(chosen) < m:
             raise InputError(
                 f"m = {m}, but only {degree(chosen)} pole(s) were given. List more, or lower m."
             )
-        return cls(n, measure, chosen, setting, method)
+        listed: Any = tuple(e if isinstance(e, Exact) else getattr(e, "tree", None) for e in given)
+        return cls(n, measure, chosen, setting, method, None if None in listed else listed)
+
+    @property
+    def given_poles(self) -> tuple[str | Exact, ...]:
+        """A list that yields these poles again: text, unless a Python function gave them."""
+        if self.listed is None or not self.poles:
+            return tuple(locations(self.poles))
+        return tuple(str(e) if isinstance(e, Exact) else unparse(e) for e in self.listed)
 
     def recurrence(self, terms: int) -> Recurrence:
         """Of dλ/∏|t − pole|, at the working precision."""
@@ -72,18 +88,23 @@ class Request(NamedTuple):
         return deliver(compute, compare, self.setting, guard)
 
     @property
-    def _can_tell_zero(self) -> bool:
+    def can_tell_zero(self) -> bool:
         """Whether 3/4 of the working precision resolves 10^(−2·digits − 100) of the unit."""
         return bool(3 * mp.prec >= 4 * (2 * self.setting.bits + 333))
+
+    @property
+    def _is_even(self) -> bool:
+        """Whether dλ/|ω| is even about 0, so that symmetry alone decides which node is 0."""
+        return are_symmetric(self.measure, self.poles) and self.measure._origin.is_zero
 
     def flushed(self, points: Sequence[Number]) -> list[Number]:
         """Nodes or α's, with 0 for one that is still rounding noise at a very high precision.
 
         A point that is 0 in exact arithmetic would never agree between two runs.
         """
-        if self.setting.is_fixed or not self._can_tell_zero:
+        if self.setting.is_fixed or not self.can_tell_zero:
             return list(points)
-        if are_symmetric(self.measure, self.poles):
+        if self._is_even:
             return list(points)
         noise = log2(self.measure._unit) - mp.prec * 3 / 4
         return [x - x if log2(x) < noise else x for x in points]
@@ -91,6 +112,6 @@ class Request(NamedTuple):
     def agreement(self, low: Sequence[Number], high: Sequence[Number]) -> float:
         """The bits that two lists of points share. A 0 may be a small number that both runs
         absorbed, so it counts only by symmetry or at a very high precision."""
-        if all(high) or self._can_tell_zero or are_symmetric(self.measure, self.poles):
+        if all(high) or self.can_tell_zero or self._is_even:
             return agreement(low, high)
         return -math.inf

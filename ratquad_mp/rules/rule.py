@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mpmath import mp
 
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.integrand import Function, Integrand
 from ratquad_mp.precision.pickling import Lossless
 
@@ -20,7 +21,11 @@ class Rule(Lossless):
     """Ascending. They carry enough bits that node − pole has the promised digits too."""
     weights: tuple[Number, ...]
     error_constant: Number
-    """γ_n: the error is γ_n (ωf)^(2n)(τ) for some τ (Gautschi, eq. 1.18)."""
+    """γ_n: the error is γ_n (ωf)^(2n)(τ) for some τ (Gautschi, eq. 1.18).
+
+    The derivative has the order 2n − 1 for a Radau rule and 2n − 2 for a Lobatto rule. None for
+    the other kinds, and where the measure's data end with the terms that the rule needs.
+    """
     poles: tuple[Number, ...]
     """The matched poles, with multiplicity and conjugates."""
     measure: Measure
@@ -29,6 +34,15 @@ class Rule(Lossless):
     precision: int
     """The bits that the numbers carry, and at which the rule is applied."""
     method: str
+    procedure: str = "stieltjes"
+    kind: str = "gauss"
+    """One of "gauss", "radau", "lobatto", "kronrod" and "anti-gauss"."""
+    end: str | None = None
+    """The end that is a node of a Radau rule: "left" or "right"."""
+    embedded: Rule | None = None
+    """The Gauss rule inside a Kronrod rule. Its nodes are `nodes[1::2]`, to the last bit."""
+    _given_poles: tuple[str | Exact, ...] = field(default=(), compare=False)
+    """The list of poles and families with which to build the rule again."""
 
     @property
     def n(self) -> int:
@@ -50,4 +64,5 @@ class Rule(Lossless):
 
     def __repr__(self) -> str:
         accuracy = f"{self.digits} digits" if self.digits else f"{self.precision} bits"
-        return f"<Rule: n={self.n}, m={self.m}, {self.measure!r}, {accuracy}>"
+        kind = "" if self.kind == "gauss" else f"{self.kind}{f' ({self.end})' * bool(self.end)}, "
+        return f"<Rule: {kind}n={self.n}, m={self.m}, {self.measure!r}, {accuracy}>"
