@@ -14,9 +14,10 @@ from ratquad_mp.precision.arithmetic import Number, precision_of
 from ratquad_mp.rules.denominator import denominators
 from ratquad_mp.rules.discretization import by_discretization
 from ratquad_mp.rules.division import by_division
+from ratquad_mp.rules.partial_fractions import by_partial_fractions
 from ratquad_mp.rules.poles import Poles, are_symmetric
 
-METHODS = ("auto", "division", "discretization")
+METHODS = ("auto", "division", "discretization", "partial-fractions")
 
 
 class Method(NamedTuple):
@@ -45,6 +46,8 @@ def modified_recurrence(
     try:
         if method.name == "discretization":
             recurrence = by_discretization(measure, poles, n, method.procedure)
+        elif method.name == "partial-fractions":
+            recurrence = by_partial_fractions(measure, poles, n, method.procedure, fixed)
         else:
             recurrence = by_division(measure, poles, n, fixed)
     except ZeroDivisionError:

@@ -1,0 +1,93 @@
+"""Method "partial-fractions" (Gautschi, §2.1): one Gauss rule for each partial fraction of 1/ω."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from mpmath import mp
+
+from ratquad_mp._progress import listening, steps
+from ratquad_mp.errors import BreakdownError
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.orthopoly.backward import divide_by_moments, starting_index
+from ratquad_mp.orthopoly.discrete import PROCEDURES
+from ratquad_mp.orthopoly.fractions import partial_fractions
+from ratquad_mp.orthopoly.recurrence import Recurrence, with_mass
+from ratquad_mp.orthopoly.signed import signed_measure
+from ratquad_mp.precision.arithmetic import log2
+from ratquad_mp.rules.denominator import normalization, sign_at
+from ratquad_mp.rules.division import by_division
+from ratquad_mp.rules.poles import Pole, Poles, locations
+
+# A pole is very near the support if its backward recurrence needs more steps than this beyond
+# the moments. The paper's hardest, at −0.1 on the half line, needs 3300 at its double precision.
+_MAX_TAIL = 5000
+# The most extra terms that one division may hand to the next. They cost their square, and they
+# double with each unit of multiplicity. The paper's hardest, a double pole at 1.01, needs 260.
+_MAX_HANDED_ON = 400
+_LEAST_SURVIVING_BITS = 16  # with fewer, two runs may cancel exactly and agree on a wrong answer
+
+
+def by_partial_fractions(
+    measure: Measure, poles: Poles, n: int, procedure: str, fixed: bool
+) -> Recurrence:
+    """n terms for dλ/∏|t − pole|. If `fixed`, nothing is guarded or repaired."""
+    by_value = {pole.location.number(): pole for pole in poles}  # rounding may merge some
+    fractions = partial_fractions([z.number() for z in locations(poles)])
+    groups = [[*group] for _, group in groupby(fractions, lambda fraction: fraction.pole)]
+    points, weights = [], []
+    for group in steps(groups, "partial fractions"):
+        pole = replace(by_value[group[0].pole], multiplicity=len(group))
+        with listening(None):
+            divided = _powers(measure, pole, n + any(fraction.d for fraction in group), fixed)
+            nodes, masses = signed_measure(n, zip(group, divided, strict=True))
+        points += nodes
+        weights += masses
+    sign = sign_at(poles, measure._recurrence(1).alpha[0])
+    weights = [sign * w for w in weights]
+    if procedure == "lanczos":  # it adds one point at a time: this order keeps every stage positive
+        order = sorted(range(len(points)), key=lambda k: weights[k] < 0)
+        points, weights = [points[k] for k in order], [weights[k] for k in order]
+    recurrence = PROCEDURES[procedure](n, points, weights)
+    cancelled = log2(max(map(abs, weights))) - log2(recurrence.beta[0])
+    if not fixed and cancelled > mp.prec - _LEAST_SURVIVING_BITS:
+        raise BreakdownError("the partial fractions cancel every bit. Raise the precision.", 0)
+    return with_mass(recurrence, recurrence.beta[0] / normalization(poles))
+
+
+def _powers(measure: Measure, pole: Pole, n: int, fixed: bool) -> Iterator[Recurrence]:
+    """At least n terms of dλ/q, dλ/q², ..., where q is the pole's linear or quadratic factor."""
+    z = pole.location.number()
+    if sizes := _sizes(measure, pole, n):
+        recurrence = measure._recurrence(sizes[0])
+        for size in sizes[1:]:
+            recurrence = divide_by_moments(size, recurrence, z.real, z.imag)
+            yield recurrence
+        return
+    for power in range(1, pole.multiplicity + 1):
+        direct = by_division(measure, (replace(pole, multiplicity=power),), n, fixed)
+        is_negative = not pole.is_pair and power % 2 and z > direct.alpha[0]
+        yield with_mass(direct, -direct.beta[0]) if is_negative else direct
+
+
+def _sizes(measure: Measure, pole: Pole, n: int) -> list[int] | None:
+    """The terms needed of dλ, of dλ/q, ..., or None if modified moments do not suit the pole.
+
+    They do not suit a repeated pole on an unbounded support at any precision: more bits call for
+    a longer first division, which loses more bits than were added.
+    """
+    if pole.multiplicity > 1 and not all(map(mp.isfinite, measure.support)):
+        return None
+    sizes = [n]
+    for _ in range(pole.multiplicity):
+        count = 2 * sizes[0]
+        limit = int(min(count + _MAX_TAIL, measure._available_terms - 1))
+        if sizes[0] > 2 * n + _MAX_HANDED_ON or limit <= count:
+            return None
+        index = starting_index(count, pole.position, mp.ldexp(1, -mp.prec), measure._band, limit)
+        if index is None:
+            return None
+        sizes.insert(0, index + 1)
+    return sizes
