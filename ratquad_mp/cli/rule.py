@@ -2,44 +2,57 @@
 
 from __future__ import annotations
 
+import warnings
+from typing import Any
+
 import click
 
-from ratquad_mp.cli import common
-from ratquad_mp.measures.text import measure_from_text
-from ratquad_mp.rules.construction import METHODS
-from ratquad_mp.rules.export import FORMATS
-from ratquad_mp.rules.gauss import gauss
+from ratquad_mp.cli import _rules, common
+from ratquad_mp.errors import InputError
+from ratquad_mp.rules.export.floats import DTYPES
+from ratquad_mp.rules.export.formats import FORMATS
 
 
 @click.command("rule", cls=common.Command)
-@click.argument("n", type=int)
-@common.measure_option
-@common.pole_option
-@click.option("-m", type=int, metavar="COUNT", help="How many poles to match. Default: up to 2N.")
-@common.digits_option
-@click.option("--precision", metavar="P", help="Round every step to P bits, or 'double', ...")
-@click.option("--method", type=click.Choice(METHODS), default="auto")
-@click.option("--format", "form", type=click.Choice([*FORMATS], False), default="table")
+@_rules.rule_options
+@click.option("--format", "form", type=click.Choice(FORMATS, False), help="Default: table.")
 @common.json_option
+@click.option(
+    "--dtype",
+    type=click.Choice([*DTYPES], False),
+    help="Round each number correctly to this type. Default in C and Fortran: double.",
+)
+@click.option("--normalize", is_flag=True, help="Scale the weights to sum to 1.")
+@click.option("--divide-by-weight", is_flag=True, help="Divide them by the weight function.")
+@click.option("--name", default="rule", metavar="NAME", help="The start of each identifier.")
 def command(
-    n: int,
-    measure: str | None,
-    poles: tuple[str, ...],
-    m: int | None,
-    digits: int | None,
-    precision: str | None,
-    method: str,
-    form: str,
+    form: str | None,
     as_json: bool,
+    dtype: str | None,
+    normalize: bool,
+    divide_by_weight: bool,
+    name: str,
+    **choice: Any,
 ) -> None:
-    """Print the nodes and weights of an N-point rational Gauss rule.
+    """Print the nodes and weights of a rational or classical rule, as a table or as code.
 
     \b
-    Example:
+    Examples:
       ratquad rule 15 --measure laguerre --pole "2*pi*i*k" --digits 25 --format csv
+      ratquad rule 7 --kind kronrod --format fortran --dtype quad --name gk15
     """
-    if digits is None and precision is None:
-        digits = common.DEFAULT_DIGITS
-    chosen = measure_from_text(measure or "legendre")
-    rule = gauss(n, chosen, poles, m=m, digits=digits, precision=precision, method=method)
-    common.echo(FORMATS["json" if as_json else form](rule))
+    if as_json and form not in (None, "json"):
+        raise InputError(f"both --json and --format {form} were given. Choose one.")
+    form = form or ("json" if as_json else "table")
+    with _rules.plain_warnings():
+        rule = _rules.chosen_rule(**choice)
+        if rule.digits is None and (dtype or form in ("c", "fortran", "python", "julia")):
+            warnings.warn(
+                "--precision rounds every step, so the last digits are wrong. "
+                "For correctly rounded numbers give --dtype without it.",
+                stacklevel=1,
+            )
+        text = rule.export(
+            form, dtype=dtype, normalize=normalize, divide_by_weight=divide_by_weight, name=name
+        )
+    common.echo(text.removesuffix("\n"))

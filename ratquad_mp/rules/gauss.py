@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import partial
 
 from mpmath import mp
 
 from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.doubts import TooFewTerms
 from ratquad_mp.orthopoly.recurrence import Recurrence, converted, head
 from ratquad_mp.precision.arithmetic import to_mpmath
 from ratquad_mp.precision.settings import Setting, agreement
@@ -55,14 +57,18 @@ def gauss(
 def _gauss(request: Request) -> Rule:
     n, measure = request.n, request.measure
 
-    def compute(previous: Run | None) -> Run:
-        recurrence = request.recurrence(n + (n < measure._available_terms))
+    def compute(terms: int, previous: Run | None) -> Run:
+        recurrence = request.recurrence(terms)
         run = solved(request, head(recurrence, n), previous)
-        if len(recurrence) == n:  # the data end here: the rule is the measure, or all that is known
+        if terms == n:  # the data end here: the rule is the measure itself, or all that is known
             return run._replace(error_constant=mp.zero if measure._masses else None)
         return with_error_constant(request, run, math.prod(recurrence.beta), 2 * n)
 
-    return finished(request, request.deliver(compute, partial(shared_bits, request)))
+    compare = partial(shared_bits, request)
+    if n < measure._available_terms:
+        with suppress(TooFewTerms):  # only the error constant needs the last term
+            return finished(request, request.deliver(partial(compute, n + 1), compare))
+    return finished(request, request.deliver(partial(compute, n), compare))
 
 
 def recurrence(

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from mpmath import mp
 
 from ratquad_mp.errors import InputError
 from ratquad_mp.measures.base import Measure, checked_measure
+from ratquad_mp.measures.doubts import vouched
 from ratquad_mp.orthopoly.recurrence import Recurrence
-from ratquad_mp.precision.arithmetic import Number, log2
+from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.settings import Setting, agreement, deliver, whole_number
 from ratquad_mp.precision.syntax import Tree, unparse
@@ -85,7 +87,19 @@ class Request(NamedTuple):
     def deliver(self, compute: Callable[[T | None], T], compare: Callable[[T, T], float]) -> T:
         # An end node is about 1/n² from the end, and n steps round on the way to it.
         guard = guard_bits(self.measure, self.poles) + 3 * self.n.bit_length() + 8
-        return deliver(compute, compare, self.setting, guard)
+        bits = 0
+
+        def recorded(previous: T | None) -> T:
+            nonlocal bits
+            bits = mp.prec
+            return compute(previous)
+
+        def at_last_precision(first: T, second: T) -> float:
+            with working(bits):
+                return compare(first, second)
+
+        run = partial(deliver, recorded, compare, self.setting, guard)
+        return vouched(run, at_last_precision, self.setting.digits)
 
     @property
     def can_tell_zero(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from mpmath import mp
 
@@ -11,6 +12,8 @@ from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.integrand import Function, Integrand
 from ratquad_mp.precision.pickling import Lossless
+
+_MEASURE_CHARACTERS = 60  # which keeps a repr to about one line
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +65,60 @@ class Rule(Lossless):
             values = integrand.sample(self.nodes)
             return sum((w * y for w, y in zip(self.weights, values, strict=True)), mp.zero)
 
+    def export(
+        self,
+        format: str = "csv",
+        *,
+        dtype: Any = None,
+        normalize: bool = False,
+        divide_by_weight: bool = False,
+        name: str = "rule",
+    ) -> str:
+        """The rule as "csv", "json", "c", "fortran", "python", "julia", "latex" or a "table".
+
+        A header says what the rule is and how to make it again. With a `dtype` ("single",
+        "double" or "quad") each number is the float nearest to its true value, for which the rule
+        is built again to more digits if need be. Without one the numbers have the rule's own
+        digits, except in C and Fortran, where the default is double. A warning tells of a weight
+        that underflows, and of a node that the dtype cannot resolve from a pole.
+
+        `normalize` makes the weights sum to 1. `divide_by_weight` divides each by the weight
+        function at its node, which gives a rule for the whole integrand. `name` starts every
+        identifier. `load_rule` reads the JSON back with no bit lost.
+
+        >>> from ratquad_mp import Legendre, gauss
+        >>> print(gauss(2, Legendre()).export("c", dtype="single"))
+        // 2-point Gauss rule, ...
+        static const float rule_nodes[2] = {
+            -0.577350259f,
+            0.577350259f,
+        };
+        ...
+        """
+        from ratquad_mp.rules.export.formats import export
+
+        return export(self, format, dtype, normalize, divide_by_weight, name)
+
+    def to_numpy(
+        self, dtype: Any = "double", *, normalize: bool = False, divide_by_weight: bool = False
+    ) -> tuple[Any, Any]:
+        """The nodes and the weights as two NumPy arrays of correctly rounded doubles or singles.
+
+        The options and the warnings are those of `export`.
+        """
+        from ratquad_mp.rules.export.formats import to_numpy
+
+        return to_numpy(self, dtype, normalize, divide_by_weight)
+
+    def _repr_html_(self) -> str:
+        from ratquad_mp.rules.export.formats import to_html
+
+        return to_html(self)
+
     def __repr__(self) -> str:
         accuracy = f"{self.digits} digits" if self.digits else f"{self.precision} bits"
         kind = "" if self.kind == "gauss" else f"{self.kind}{f' ({self.end})' * bool(self.end)}, "
-        return f"<Rule: {kind}n={self.n}, m={self.m}, {self.measure!r}, {accuracy}>"
+        measure = repr(self.measure)
+        if len(measure) > _MEASURE_CHARACTERS:
+            measure = measure[: _MEASURE_CHARACTERS - 3] + "..."
+        return f"<Rule: {kind}n={self.n}, m={self.m}, {measure}, {accuracy}>"
