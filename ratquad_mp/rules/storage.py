@@ -185,6 +185,8 @@ class _Fields:
 
     def take(self, key: str, kind: type, optional: bool = False) -> Any:
         value = self.raw.get(key)
+        if kind is int and isinstance(value, float) and value.is_integer():
+            value = int(value)  # JSON does not tell 5.0 from 5
         if type(value) is not kind and not (optional and value is None):
             self.fail(key, "is missing" if value is None else f"cannot be {value!r:.40}")
         return value

@@ -41,8 +41,8 @@ def problems(draw, nearest=12):
     return measure, poles
 
 
-def assert_exact(rule, digits):
-    """(1.9), to `digits` of the sum of the terms' sizes."""
+def assert_exact(rule, digits, degree=None):
+    """(1.9), to `digits` of the sum of the terms' sizes. `degree` is 2n − 1 for a Gauss rule."""
 
     def check(g, expected):
         terms = [w * g(t) for t, w in zip(rule.nodes, rule.weights, strict=True)]
@@ -52,7 +52,7 @@ def assert_exact(rule, digits):
         for z, multiplicity in Counter(rule.poles).items():
             for s in range(1, multiplicity + 1) if z.imag >= 0 else ():
                 check(lambda t, z=z, s=s: (t - z) ** -s, pole_moment(rule.measure, z, s))
-        for k in range(2 * rule.n - rule.m):
+        for k in range((2 * rule.n if degree is None else degree + 1) - rule.m):
             moment, origin = power_moment(rule.measure, k)
             if rule.n > 1 or moment:
                 check(lambda t, k=k, origin=origin: (t - origin) ** k, moment)

@@ -1,38 +1,18 @@
 import pickle
 import warnings
-from collections import Counter
 from fractions import Fraction
-from itertools import pairwise
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from mpmath import mp
-from oracles import assert_close, pole_moment, power_moment
-from rules.test_gauss import problems
+from oracles import assert_close, power_moment
+from rules.test_gauss import assert_exact, problems
 
 import ratquad_mp as rq
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*outside the support")
 SIZES, DIGITS = st.integers(2, 10), st.integers(5, 40)
-
-
-def assert_exact(rule, degree, digits):
-    """For each matched pole, and for polynomials up to degree − m."""
-
-    def check(g, expected):
-        terms = [w * g(t) for t, w in zip(rule.nodes, rule.weights, strict=True)]
-        assert abs(mp.fsum(terms) - expected) <= mp.fsum(terms, absolute=True) / 10**digits
-
-    with mp.workprec(rule.precision + 60):
-        for z, multiplicity in Counter(rule.poles).items():
-            for s in range(1, multiplicity + 1) if z.imag >= 0 else ():
-                check(lambda t, z=z, s=s: (t - z) ** -s, pole_moment(rule.measure, z, s))
-        for k in range(degree + 1 - rule.m):
-            moment, origin = power_moment(rule.measure, k)
-            if rule.n > 1 or moment:
-                check(lambda t, k=k, origin=origin: (t - origin) ** k, moment)
-    assert all(x < y for x, y in pairwise(rule.nodes))
 
 
 def ends(rule):
@@ -46,7 +26,7 @@ def test_radau_rule_has_its_end_and_degree_2n_minus_2(problem, n, digits, side):
     rule = rq.radau(n, *problem, end="right" if side else "left", digits=digits)
     assert (len(rule), rule.nodes[side]) == (n, ends(rule)[side])
     assert min(rule.weights) > 0
-    assert_exact(rule, 2 * n - 2, digits)
+    assert_exact(rule, digits, degree=2 * n - 2)
 
 
 @given(problems(), SIZES, DIGITS)
@@ -55,7 +35,7 @@ def test_lobatto_rule_has_both_ends_and_degree_2n_minus_3(problem, n, digits):
     rule = rq.lobatto(n, *problem, digits=digits)
     assert (len(rule), rule.nodes[0], rule.nodes[-1]) == (n, *ends(rule))
     assert min(rule.weights) > 0
-    assert_exact(rule, 2 * n - 3, digits)
+    assert_exact(rule, digits, degree=2 * n - 3)
 
 
 @given(problems(nearest=3), st.integers(1, 8), DIGITS)
@@ -67,15 +47,15 @@ def test_kronrod_rule_embeds_the_gauss_rule_and_has_degree_3n_plus_1(problem, n,
         raise
     assert (len(rule), rule.nodes[1::2]) == (2 * n + 1, rule.embedded.nodes)
     assert min(rule.weights) > 0
-    assert_exact(rule, 3 * n + 1, digits)
-    assert_exact(rule.embedded, 2 * n - 1, digits)
+    assert_exact(rule, digits, degree=3 * n + 1)
+    assert_exact(rule.embedded, digits, degree=2 * n - 1)
 
 
 @given(problems(), st.integers(1, 10), DIGITS)
 def test_anti_gauss_error_is_opposite_to_the_gauss_error(problem, n, digits):
     rule, partner = (kind(n, *problem, digits=digits) for kind in (rq.anti_gauss, rq.gauss))
     assert (len(rule), rule.m) == (n + 1, partner.m)
-    assert_exact(rule, 2 * n - 1, digits)
+    assert_exact(rule, digits, degree=2 * n - 1)
     with mp.workprec(rule.precision + 60):
         for k in (2 * n - rule.m, 2 * n + 1 - rule.m):
             moment, origin = power_moment(rule.measure, k)
@@ -150,10 +130,9 @@ def test_chebyshev_extensions_have_nodes_on_the_ends_and_never_beyond(a):
     ("measure", "possible"), [(rq.Laguerre(), {1}), (rq.Hermite(), {1, 2})], ids=repr
 )
 def test_laguerre_and_hermite_rules_have_almost_no_extension(measure, possible):
-    """Kahaner and Monegato, Z. Angew. Math. Phys. 29 (1978)."""
     for n in range(1, 9):
         if n in possible:
-            assert_exact(rq.kronrod(n, measure), 3 * n + 1, 15)
+            assert_exact(rq.kronrod(n, measure), 15, degree=3 * n + 1)
         else:
             with pytest.raises(rq.InputError, match=r"no Kronrod extension.*anti_gauss"):
                 rq.kronrod(n, measure)
@@ -174,7 +153,7 @@ def test_node_beyond_a_pole_has_a_negative_weight():
     rule = rq.anti_gauss(1, *problem, digits=20)
     assert rule.nodes[-1] > rule.poles[0]
     assert rule.weights[-1] < 0
-    assert_exact(rule, 1, 20)
+    assert_exact(rule, 20, degree=1)
 
 
 def test_free_node_may_be_exactly_zero():
@@ -195,10 +174,10 @@ def test_options_are_those_of_gauss(kind):
     rule = kind(*problem, m=4, digits=25)
     assert pickle.loads(pickle.dumps(rule)) == rule
     with rq.arithmetic("mpmath"):
-        assert_exact(kind(*problem, m=4, digits=25, method="discretization"), 5, 25)
+        assert_exact(kind(*problem, m=4, digits=25, method="discretization"), 25, degree=5)
     double = kind(*problem, m=4, precision="double")
     assert (double.digits, double.precision) == (None, 53)
-    assert_exact(double, 5, 13)
+    assert_exact(double, 13, degree=5)
 
 
 @pytest.mark.parametrize(

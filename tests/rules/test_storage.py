@@ -61,6 +61,10 @@ def test_file_may_be_saved_by_any_editor(encoding, tmp_path):
         assert rq.load_rule(source) == rq.load_rule(SAVED)
 
 
+def test_whole_number_may_have_a_point():
+    assert rq.load_rule(edited(n=5.0, digits=20.0)) == rq.load_rule(SAVED)
+
+
 def test_scaled_export_loads_as_the_rule_and_says_so():
     rule = rq.gauss(3, rq.Hermite())
     with pytest.warns(UserWarning, match="scaled or rounded"):
