@@ -45,11 +45,11 @@ def _read(rule: Rule) -> Recurrence:
 def _rebuilt(rule: Rule, bits: int) -> Recurrence:
     """As many terms as the rule's method gives at `bits`."""
     poles, _ = pole_set(rule.measure, entries(rule.poles, bits)).choose(rule.m)
-    terms = rule.n
+    terms, method = rule.n, Method(rule.method, rule.procedure)
     with working(bits):
         while True:
             try:
-                found = modified_recurrence(rule.measure, poles, terms, Method(rule.method), True)
+                found = modified_recurrence(rule.measure, poles, terms, method, True)
                 return converted(found, to_mpmath)
             except BreakdownError as error:
                 terms = terms // 2 if error.index is None else min(terms - 1, error.index)

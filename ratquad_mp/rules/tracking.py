@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from mpmath import libmp, mp
 
 from ratquad_mp._progress import listening, steps
 from ratquad_mp.errors import BreakdownError, InputError, RatquadError
 from ratquad_mp.measures.base import Measure
-from ratquad_mp.orthopoly.recurrence import Recurrence
-from ratquad_mp.precision.arithmetic import Number, to_mpmath, working
-from ratquad_mp.precision.exact import exact
+from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.expression import as_function
 from ratquad_mp.precision.integrand import Function
 from ratquad_mp.precision.settings import precision_bits, whole_number
 from ratquad_mp.precision.tracking import Tracking, all_digits, digits_lost
 from ratquad_mp.rules.diagnosis import constants, recurrences
+from ratquad_mp.rules.entries import Part, parts_of
 from ratquad_mp.rules.gauss import gauss
 from ratquad_mp.rules.poles import PoleList
 from ratquad_mp.rules.request import MAX_NODES
@@ -30,13 +28,6 @@ from ratquad_mp.rules.rule import Rule
 # How numerical code fails when its bits run out. mpmath raises ValueError for a matrix that is
 # not positive definite and for a root that it cannot find.
 _FAILURES = (RatquadError, ArithmeticError, ValueError, libmp.NoConvergence)
-
-
-class _Part(NamedTuple):
-    """Some entries of a result, and the size against which the error of each is judged."""
-
-    entries: Sequence[Number]
-    scales: Sequence[Number]
 
 
 def track(
@@ -55,12 +46,12 @@ def track(
     low_bits, high_bits = _precisions(low, high)
     _require_callable(compute)
     lower, breakdown = None, None
-    lower_parts: dict[str, _Part] = {}
+    lower_parts: dict[str, Part] = {}
     try:
-        lower, lower_parts = _run(compute, low_bits)
+        lower, lower_parts = _run(compute, low_bits, high_bits)
     except _FAILURES as error:
         breakdown = _as_breakdown(error, low_bits)
-    higher, parts = _run(compute, high_bits)
+    higher, parts = _run(compute, high_bits, high_bits)
     if not breakdown and _shape(lower_parts) != _shape(parts):
         breakdown = BreakdownError(f"at {low_bits} bits the result has another number of entries.")
     report = Tracking(lower, higher, low_bits, high_bits, None, all_digits(low_bits), breakdown)
@@ -142,13 +133,13 @@ def _require_callable(compute: Any) -> None:
         ) from None
 
 
-def _run(compute: Callable[[int], Any], bits: int) -> tuple[Any, dict[str, _Part]]:
+def _run(compute: Callable[[int], Any], bits: int, finest: int) -> tuple[Any, dict[str, Part]]:
     with working(bits):
         result = compute(bits)
         # A generator or a constant such as mp.pi does its work only when it is read.
         result = list(result) if isinstance(result, Iterator) else result
         result = +result if isinstance(result, type(mp.pi)) else result
-        return result, _parts(result)
+        return result, parts_of(result, finest)
 
 
 def _as_breakdown(error: Exception, bits: int) -> BreakdownError:
@@ -159,64 +150,12 @@ def _as_breakdown(error: Exception, bits: int) -> BreakdownError:
     return breakdown
 
 
-def _shape(parts: Mapping[str, _Part]) -> dict[str, int]:
+def _shape(parts: Mapping[str, Part]) -> dict[str, int]:
     return {name: len(part.entries) for name, part in parts.items()}
 
 
-def _parts(result: Any) -> dict[str, _Part]:
-    """A node or an α may be 0 in exact arithmetic, so its scale is at least the local spacing."""
-    if isinstance(result, Rule):
-        gaps = [abs(y - x) for x, y in pairwise(result.nodes)] or [0]
-        spacing = map(min, [gaps[0], *gaps], [*gaps, gaps[-1]])
-        return {"nodes": _part(result.nodes, spacing), "weights": _part(result.weights)}
-    if isinstance(result, Recurrence):
-        couplings = [mp.sqrt(abs(b)) for b in _numbers(result.beta[1:])] or [0]
-        return {
-            "alpha": _part(result.alpha, [couplings[0], *couplings]),
-            "beta": _part(result.beta),
-        }
-    return {"values": _part(result)}
-
-
-def _part(result: Any, floors: Iterable[Number] | None = None) -> _Part:
-    entries = [*_numbers(result)]
-    if not entries:
-        raise InputError("the result holds no number. Return what is to be compared.")
-    if floors is None:
-        return _Part(entries, entries)
-    return _Part(entries, [max(abs(x), floor) for x, floor in zip(entries, floors, strict=False)])
-
-
-def _numbers(result: Any) -> Iterator[Number]:
-    """Every number in a result, however nested."""
-    result = to_mpmath(result)
-    if isinstance(result, Rule | Recurrence):
-        yield from (x for part in _parts(result).values() for x in part.entries)
-    elif isinstance(result, mp.mpf | mp.mpc | float | complex):
-        if not mp.isfinite(result):
-            raise BreakdownError(f"at {mp.prec} bits the result holds {result}.")
-        yield mp.convert(result)
-    elif hasattr(result, "tolist"):  # mpmath's matrices, and NumPy's arrays and scalars
-        plain = result.tolist()
-        yield from [_exact(result)] if type(plain) is type(result) else _numbers(plain)
-    elif isinstance(result, Iterable) and not isinstance(result, str | bytes):
-        for entry in result.values() if isinstance(result, Mapping) else result:
-            yield from _numbers(entry)
-    elif hasattr(result, "value"):  # the Result of an integral
-        yield from _numbers(result.value)
-    else:
-        yield _exact(result)
-
-
-def _exact(x: Any) -> Number:
-    if x is None or isinstance(x, str | bytes):
-        raise InputError(f"the result holds {x!r:.40}, which is no number. Return numbers.")
-    with working(mp.prec if hasattr(x, "_mpf_") else 4 * mp.prec + 256):
-        return exact(x, "each entry of the result").value()
-
-
 def _losses(
-    low: Mapping[str, _Part], high: Mapping[str, _Part], bits: int
+    low: Mapping[str, Part], high: Mapping[str, Part], bits: int
 ) -> dict[str, tuple[float, ...]]:
     return {name: digits_lost(low[name].entries, *part, bits) for name, part in high.items()}
 
@@ -225,5 +164,7 @@ def _diagnosed(report: Tracking) -> Tracking:
     """Add where a rule's digits went."""
     losses = dict(report.losses)
     if pair := recurrences(report.low, report.high, report.low_precision):
-        losses |= _losses(_parts(pair[0]), _parts(pair[1]), report.low_precision)
+        losses |= _losses(
+            parts_of(pair[0], mp.prec), parts_of(pair[1], mp.prec), report.low_precision
+        )
     return replace(report, losses=losses, constants=constants(report.high))
