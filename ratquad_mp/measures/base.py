@@ -6,20 +6,26 @@ import cmath
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from mpmath import mp
 
 from ratquad_mp.errors import InputError
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, working
-from ratquad_mp.precision.exact import ONE, End, Exact, end_value, precedes
+from ratquad_mp.precision.display import brief
+from ratquad_mp.precision.exact import ONE, End, Exact, Value, end_value, exact_end, precedes
+
+Divisors: TypeAlias = tuple[tuple[Exact, int], ...]
+"""The zeros of ω with their multiplicities. One that is not real stands for a conjugate pair."""
 
 _FAR = 1e100  # positions are clipped here, so that a float can hold their squares
 
 
 class Measure(ABC):
     """A positive measure dλ on the real line. Immutable, hashable and picklable.
+
+    Measures add, and a positive number scales one: `Legendre(-2, -1) + 3 * Legendre(1, 2)`.
 
     The members with an underscore are the package's own protocol. Those that return numbers
     work at the working precision, unless they say that they are rough.
@@ -42,6 +48,12 @@ class Measure(ABC):
     """The interior points at which the density is not smooth, ascending."""
     _available_terms: float = math.inf
     """How many terms of the recurrence the measure's data can give."""
+    _longest_tail: int = 100_000
+    """How far beyond n a division may read; at a thousand digits this many terms fill 100 MB."""
+    _has_text: bool = True
+    """Whether `measure_from_text` reads the repr back, which it cannot for a Python function."""
+
+    __array_ufunc__ = None  # so that a NumPy scalar times a measure reaches __rmul__
 
     def _define(self, **attributes: Any) -> None:
         vars(self).update(attributes)
@@ -63,6 +75,25 @@ class Measure(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, self._arguments))})"
+
+    def __add__(self, other: Measure | int) -> Measure:
+        from ratquad_mp.measures.sums import added
+
+        if isinstance(other, Measure):
+            return added(self, other)
+        return self if type(other) is int and not other else NotImplemented  # sum() starts at 0
+
+    def __mul__(self, factor: Value) -> Measure:
+        from ratquad_mp.measures.sums import positive_factor, scaled
+
+        return scaled(self, positive_factor(factor))
+
+    def __truediv__(self, divisor: Value) -> Measure:
+        from ratquad_mp.measures.sums import positive_factor, scaled
+
+        return scaled(self, ONE / positive_factor(divisor))
+
+    __radd__, __rmul__ = __add__, __mul__
 
     @property
     def support(self) -> tuple[Number, Number]:
@@ -86,6 +117,10 @@ class Measure(ABC):
     def _density(self, t: Number) -> Number:
         """dλ/dt at an mpf inside the support."""
 
+    def _divided(self, n: int, divisors: Divisors) -> Recurrence | None:
+        """n terms for dλ/∏|t − pole|, if the measure has a better way than from its recurrence."""
+        return None
+
     def _band(self, k: int) -> tuple[float, float]:
         """Center and radius, as positions, of the stretch in which π_k oscillates: α_k ± 2√β_k.
 
@@ -105,6 +140,15 @@ class Measure(ABC):
         assert isinstance(nearest, Exact)
         with working(64):
             return abs((z - nearest).rough)
+
+    def _refusal(self, z: Exact) -> str:
+        """Why there can be no pole at z, which is on the support."""
+        with working(64):
+            a, b = map(brief, self.support)
+        return (
+            f"the pole {brief(z.rough)} lies on the support [{a}, {b}], so the integral does not "
+            "exist. Poles must lie off the support."
+        )
 
     def _position(self, z: Exact) -> complex:
         with working(53):
@@ -143,3 +187,16 @@ def checked_measure(measure: object) -> Measure:
             f"the measure must be one such as Legendre(0, 1) or Laguerre(), not {measure!r}."
         )
     return measure
+
+
+def checked_ends(a: Value, b: Value) -> tuple[End, End]:
+    """An interval whose ends may be infinite."""
+    ends = exact_end(a, "the end a"), exact_end(b, "the end b")
+    if not precedes(*ends):
+        raise InputError(f"the interval [{ends[0]}, {ends[1]}] is empty or reversed. Give a < b.")
+    return ends
+
+
+def end_text(end: End) -> str:
+    """The end as a user would pass it."""
+    return repr(end if isinstance(end, Exact) else str(end))

@@ -7,7 +7,8 @@ wrong answer. So the whole computation is repeated on data that differ within th
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -80,13 +81,23 @@ def never_unvouched(compute: Callable[[], T], compare: Callable[[T, T], float]) 
     return compute() if _trial.get() else vouched(compute, compare, mp.dps)
 
 
+@contextmanager
+def unpromised() -> Iterator[None]:
+    """Take the data as given, for an estimate on which no digit depends."""
+    token = _trial.set(_Trial(0))
+    try:
+        yield
+    finally:
+        _trial.reset(token)
+
+
 def variant_for(doubt: Doubt) -> int:
     """Record a doubt. Returns 0 to have the data used as given, and else one of VARIANTS."""
     trial = _trial.get()
     return trial.doubts.setdefault(doubt, 0) if trial else 0
 
 
-def promised_digits() -> int | None:
-    """The digits that are being vouched for, or None in an experiment at a fixed precision."""
+def is_experiment() -> bool:
+    """Whether a fixed precision is in force, at which nothing may be guarded or repaired."""
     trial = _trial.get()
-    return trial.digits if trial else int(mp.dps)
+    return trial is not None and trial.digits is None

@@ -9,7 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ratquad_mp.errors import InputError
 from ratquad_mp.precision.arithmetic import Number, number
+from ratquad_mp.precision.display import brief
 from ratquad_mp.rules.poles import Poles
 
 
@@ -22,6 +24,11 @@ def denominators(poles: Poles, nodes: Sequence[Number]) -> list[Number]:
             pairs += [(z.real, z.imag * z.imag)] * pole.multiplicity
         else:
             real += [z] * pole.multiplicity
+        if pole.is_in_gap and z in nodes:
+            raise InputError(
+                f"a node of this rule falls on the pole {brief(z)}, in a gap of the support, "
+                "so the rule does not exist. Take one node more or fewer."
+            )
     return [
         abs(math.prod([t - x for x in real]))
         * math.prod([(d := t - x) * d + y2 for x, y2 in pairs])

@@ -7,18 +7,32 @@ from mpmath import mp
 from ratquad_mp.errors import ConvergenceError
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.orthopoly.discrete import PROCEDURES
-from ratquad_mp.orthopoly.nodes import nodes_and_weights
+from ratquad_mp.orthopoly.nodes import NodesAndWeights, nodes_and_weights
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.display import brief
 from ratquad_mp.rules.denominator import denominators
 from ratquad_mp.rules.lengths import lengths
-from ratquad_mp.rules.poles import Poles
+from ratquad_mp.rules.poles import Poles, seen_from
 
 MAX_EXTRA_POINTS = 3000  # the points cost O(N²), and this many take about half a minute
 
 
 def by_discretization(measure: Measure, poles: Poles, n: int, procedure: str) -> Recurrence:
     """n terms for dλ/∏|t − pole|, from the discrete inner product (2.21), (2.24)."""
+    if measure._masses:
+        measure._recurrence(n)  # which refuses more terms than there are points
+    nodes, weights = [], []
+    for factor, part in measure._summands:
+        points, masses = _stand_in(part, seen_from(part, poles), n)
+        nodes += points
+        weights += [factor.number() * w for w in masses]
+    weights = [w / d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
+    return PROCEDURES[procedure](n, nodes, weights)
+
+
+def _stand_in(measure: Measure, poles: Poles, n: int) -> NodesAndWeights:
+    if masses := measure._masses:
+        return [t.number() for t, _ in masses], [w.number() for _, w in masses]
     limit = n + MAX_EXTRA_POINTS
     sizes = lengths(measure, poles, n, mp.prec, limit)
     if max(sizes) > limit:
@@ -27,6 +41,4 @@ def by_discretization(measure: Measure, poles: Poles, n: int, procedure: str) ->
             f"the pole {brief(pole.location.rough)} is too near the support for discretization, "
             f"which would need over {limit:,} points at this precision. Use the method 'division'."
         )
-    nodes, weights = nodes_and_weights(measure._recurrence(int(max(sizes))))
-    weights = [w / d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
-    return PROCEDURES[procedure](n, nodes, weights)
+    return nodes_and_weights(measure._recurrence(int(max(sizes))))

@@ -14,19 +14,34 @@ from mpmath import mp
 
 from ratquad_mp._progress import steps
 from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.classical import Classical
 from ratquad_mp.orthopoly.division import divide_by_linear_factor, divide_by_quadratic_factor
 from ratquad_mp.orthopoly.recurrence import Recurrence, head, with_mass
 from ratquad_mp.precision.arithmetic import Number, log2, number, working
 from ratquad_mp.rules.lengths import gain, lengths
-from ratquad_mp.rules.poles import Pole, Poles
-
-_MAX_TAIL = 100_000  # terms; at a thousand digits they fill 100 MB
+from ratquad_mp.rules.poles import Pole, Poles, are_symmetric, seen_from
 
 
 def by_division(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurrence:
     """n terms for dλ/∏|t − pole|. If `fixed`, no step may raise the working precision."""
+    if isinstance(measure, Classical):
+        return _from_recurrence(measure, poles, n, fixed)
+    from ratquad_mp.measures.general import centered
+    from ratquad_mp.measures.sums import combined
+
+    def divided(part: Measure, terms: int) -> Recurrence:
+        own = part._divided(terms, tuple((pole.location, pole.multiplicity) for pole in poles))
+        return own or _from_recurrence(part, seen_from(part, poles), terms, fixed)
+
+    recurrence = combined(measure, n, divided)
+    if not fixed and measure._available_terms == math.inf and are_symmetric(measure, poles):
+        return centered(measure, recurrence)
+    return recurrence
+
+
+def _from_recurrence(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurrence:
     ranked = sorted(
-        zip(lengths(measure, poles, n, mp.prec, n + _MAX_TAIL), poles, strict=True),
+        zip(lengths(measure, poles, n, mp.prec, n + measure._longest_tail), poles, strict=True),
         key=lambda pair: -pair[0],
     )
     sizes, ordered = [size for size, _ in ranked] + [n], [pole for _, pole in ranked]

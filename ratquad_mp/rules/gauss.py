@@ -91,7 +91,7 @@ def recurrence(
     [1, 1, 4, 9]
     """
     setting, how = Setting.of(digits, precision), Method.of(method, procedure)
-    request = Request.of(n, measure, poles, m, setting, how)
+    request = Request.of(n, measure, poles, m, setting, how, definite=False)
 
     def compute(_: Recurrence | None) -> Recurrence:
         monic = request.recurrence(request.n)

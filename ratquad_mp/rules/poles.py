@@ -13,8 +13,7 @@ from mpmath import mp
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.arithmetic import Number, log2, working
-from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree
+from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree, precedes
 from ratquad_mp.precision.syntax import Tree, literal, mentions, parse, substitute, unparse
 
 PoleList: TypeAlias = Any
@@ -36,6 +35,8 @@ class Pole:
     log_distance: float = field(compare=False)
     """log₂ of the distance to the support, in the measure's unit."""
     clearance: Number = field(compare=False)
+    is_in_gap: bool = field(default=False, compare=False)
+    """Whether it is real, with some of the support on either side."""
 
     @property
     def degree(self) -> int:
@@ -150,13 +151,7 @@ class PoleOnSupport(InputError):
 def _describe(measure: Measure, z: Exact) -> Pole:
     distance = measure._distance(z)
     if not distance:
-        with working(64):
-            a, b = map(brief, measure.support)
-        raise PoleOnSupport(
-            f"the pole {brief(z.rough)} lies on the support [{a}, {b}], so the integral does not "
-            "exist. Poles must lie off the support.",
-            z,
-        )
+        raise PoleOnSupport(measure._refusal(z), z)
     clearance = measure._clearance(z)
     with working(40):  # so that poles which tie in exact arithmetic tie here too
         clearance = +clearance
@@ -168,6 +163,14 @@ def _describe(measure: Measure, z: Exact) -> Pole:
         measure._position(z),
         log2(distance) - log2(measure._unit),
         clearance,
+        not is_pair and precedes(measure._ends[0], z) and precedes(z, measure._ends[1]),
+    )
+
+
+def seen_from(measure: Measure, poles: Poles) -> Poles:
+    """The same poles, described for another measure, such as one summand of a sum."""
+    return tuple(
+        replace(_describe(measure, p.location), multiplicity=p.multiplicity) for p in poles
     )
 
 
@@ -179,7 +182,7 @@ class PoleSet:
         self.is_endless = not all(isinstance(entry, Exact) for entry in listed)
         self._met: dict[Hashable, list[Pole]] = {}
         self._members: list[list[tuple[Pole, int]]] = [[] for _ in listed]
-        self._choices: dict[int, tuple[Poles, Pole | None]] = {}
+        self._choices: dict[tuple[int, bool], tuple[Poles, Pole | None]] = {}
         for index, entry in enumerate(listed):
             self._extend(index)
             while not isinstance(entry, Exact) and self._is_approaching(index):
@@ -210,18 +213,23 @@ class PoleSet:
             last[3] < last[1] or last[2] < last[0]
         )
 
-    def choose(self, m: int) -> tuple[Poles, Pole | None]:
-        """The m poles that matter most (fewer if a pair would be split), and the first left out."""
-        with working(64):
-            if m not in self._choices:
-                self._choices[m] = self._choose(m)
-            return self._choices[m]
+    def choose(self, m: int, definite: bool = True) -> tuple[Poles, Pole | None]:
+        """The m poles that matter most (fewer if a pair would be split), and the first left out.
 
-    def _choose(self, m: int) -> tuple[Poles, Pole | None]:
+        If `definite`, a pole in a gap is taken two at a time, like a conjugate pair. Else ω would
+        change sign between the pieces of the support, and dλ/ω might have no Gauss rule.
+        """
+        with working(64):
+            if (m, definite) not in self._choices:
+                self._choices[m, definite] = self._choose(m, definite)
+            return self._choices[m, definite]
+
+    def _choose(self, m: int, definite: bool) -> tuple[Poles, Pole | None]:
         families = [i for i, entry in enumerate(self.entries) if not isinstance(entry, Exact)]
         while True:
             met = (member for members in self._members for member in members)
-            chosen, omitted = _leading(sorted(met, key=lambda member: member[0].clearance), m)
+            ranked = sorted(met, key=lambda member: member[0].clearance)
+            chosen, omitted = _leading(ranked, m, definite)
             unfinished = [i for i in families if self._may_add(i, omitted, m)]
             if not unfinished:
                 return chosen, omitted
@@ -247,15 +255,18 @@ def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:
             yield pole
 
 
-def _leading(ranked: list[tuple[Pole, int]], m: int) -> tuple[Poles, Pole | None]:
+def _leading(ranked: list[tuple[Pole, int]], m: int, definite: bool) -> tuple[Poles, Pole | None]:
     counts: Counter[Pole] = Counter()
+    listed: Counter[Pole] = Counter()
     omitted = None
     for pole in _distinct(ranked):
-        m -= pole.degree
+        listed[pole] += 1
+        taken = 2 * (listed[pole] % 2) if definite and pole.is_in_gap else 1
+        m -= taken * pole.degree
         if m < 0:
             omitted = pole
             break
-        counts[pole] += 1
+        counts[pole] += taken
     return tuple(p if s == 1 else replace(p, multiplicity=s) for p, s in counts.items()), omitted
 
 

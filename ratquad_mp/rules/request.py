@@ -53,8 +53,12 @@ class Request(NamedTuple):
         setting: Setting,
         method: Method,
         fixed_nodes: int = 0,
+        definite: bool = True,
     ) -> Request:
-        """Each of the `fixed_nodes` costs one of the 2n conditions that a rule can meet."""
+        """Each of the `fixed_nodes` costs one of the 2n conditions that a rule can meet.
+
+        `definite` keeps ω of one sign on the support, as a rule needs: see `PoleSet.choose`.
+        """
         n = whole_number(n, "n", max(1, fixed_nodes), MAX_NODES)
         measure, most = checked_measure(measure), 2 * n - fixed_nodes
         if m is not None and whole_number(m, "m", 0, 2**62) > most:
@@ -63,7 +67,7 @@ class Request(NamedTuple):
                 f"the most poles that {n} node(s) can match. Lower m or raise n."
             )
         given = entries(poles, setting.bits)
-        chosen, omitted = pole_set(measure, given).choose(most if m is None else int(m))
+        chosen, omitted = pole_set(measure, given).choose(most if m is None else int(m), definite)
         if m is not None and omitted is None and degree(chosen) < m:
             raise InputError(
                 f"m = {m}, but only {degree(chosen)} pole(s) were given. List more, or lower m."

@@ -1,0 +1,199 @@
+"""`Weight`: the measure w(t) dt, for any nonnegative function w."""
+
+from __future__ import annotations
+
+import math
+import secrets
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+from typing import Any
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError, RatquadError
+from ratquad_mp.measures.base import Divisors, checked_ends, end_text
+from ratquad_mp.measures.density import LEAST_EXPONENT, Density
+from ratquad_mp.measures.general import General, are_mirrored, centered, looks_even, middle
+from ratquad_mp.measures.mesh import ascending, discretized
+from ratquad_mp.measures.panels import Points, Sampler
+from ratquad_mp.orthopoly.discrete import lanczos
+from ratquad_mp.orthopoly.recurrence import Recurrence
+from ratquad_mp.precision.arithmetic import (
+    Number,
+    in_range,
+    log2,
+    number,
+    to_mpmath,
+    uses_gmpy2,
+    working,
+)
+from ratquad_mp.precision.exact import End, Exact, Value, exact, exact_real, from_tree, precedes
+from ratquad_mp.precision.integrand import Function
+from ratquad_mp.precision.syntax import Tree, literal, mentions, substitute, subtrees
+
+MAX_BREAKS = 1000
+_MESH_BITS = 16  # a mesh is better than the working precision by this, since its panels' errors add
+
+
+class Weight(General):
+    """w(t) dt on [a, b], for any w ≥ 0: an expression in t, or a function on mpmath numbers.
+
+    Either end may be infinite. w is never evaluated at an end or at one of the `breaks`, and may
+    behave there like a power above −1 times logarithms. List as `breaks` the interior points at
+    which w jumps, has a kink or a singularity, or has a peak too narrow to be met by chance. In an
+    expression, those of `abs` or `sign` of a linear function are found for you.
+
+    The recurrence comes from an adaptive discretization, in which w is evaluated a few thousand
+    times for 30 digits. Poles are divided out of that discretization, so they may be very near.
+
+    >>> from ratquad_mp import recurrence
+    >>> terms = recurrence(2, Weight("-log(t)", 0, 1), digits=20)
+    >>> [mp.nstr(a, 20) for a in terms.alpha]  # 1/4 and 13/28
+    ['0.25', '0.46428571428571428571']
+    """
+
+    _w: Density
+    _given: Any
+    _listed: tuple[Exact, ...]
+
+    def __init__(self, w: Function, a: Value, b: Value, breaks: Iterable[Value] = ()) -> None:
+        density, ends = Density(w), checked_ends(a, b)
+        listed = _checked_breaks(breaks, ends)
+        expression = density.expression
+        corners = _corners(expression.tree) if expression else ()
+        inside = [x for x in corners if precedes(ends[0], x) and precedes(x, ends[1])]
+        self._define(_w=density, _given=w, _ends=ends, _listed=listed, _has_text=bool(expression))
+        self._define(_breaks=tuple(ascending([*listed, *inside])))
+        # A function may have state, so two measures that are made from it need not be the same.
+        identity = expression.tree if expression else secrets.token_hex()
+        self._define(_arguments=(identity, *ends, listed))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Weight, (self._given, *self._ends, self._listed), {"_arguments": self._arguments}
+
+    def __repr__(self) -> str:
+        expression = self._w.expression
+        w = repr(str(expression)) if expression else getattr(self._given, "__name__", "<function>")
+        breaks = f", breaks={list(self._listed)!r}" if self._listed else ""
+        return f"Weight({w}, {', '.join(map(end_text, self._ends))}{breaks})"
+
+    @property
+    def _points(self) -> list[End]:
+        return [self._ends[0], *self._breaks, self._ends[1]]
+
+    @cached_property
+    def _origin(self) -> Exact:  # type: ignore[override]
+        is_whole_line = not any(isinstance(end, Exact) for end in self._ends)
+        return middle(self._breaks if is_whole_line else self._ends)
+
+    @cached_property
+    def _symmetric(self) -> bool:  # type: ignore[override]
+        points, origin = self._points, self._origin
+        try:
+            if not (are_mirrored(points, origin) and looks_even(self._density, points, origin)):
+                return False
+            with working(48 + self._guard_bits):  # a mesh meets peaks that the probes do not
+                mean = in_range(lambda: lanczos(1, *self._discretized(1, ()))).alpha[0]
+                return log2(to_mpmath(mean) - origin.value()) < log2(self._unit) - 32
+        except RatquadError:
+            return False
+
+    def _width(self) -> Number:
+        """The distance x at which x·w is greatest. Unlike a variance, that always exists."""
+        side = 1 if self._ends[1] == math.inf else -1
+        best, width = -math.inf, mp.one
+        with working(128 + int(max(0, log2(self._origin.rough)))):
+            for j in range(-40, 41):
+                x = mp.ldexp(0.99, j)
+                height = log2(self._density(self._origin.value() + side * x)) + j
+                if height > best + 0.1:
+                    best, width = height, x
+                elif -math.inf < height < min(best, LEAST_EXPONENT):
+                    break
+        return width
+
+    def _density(self, t: Number) -> Number:
+        return self._w(t)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self._w)
+
+    def _discretized(self, n: int, divisors: Divisors) -> Points:
+        """At the working precision. The mesh is often good for the checking run as well."""
+        bits = mp.prec + _MESH_BITS
+        nodes, weights = _mesh(self, divisors, n, bits + -bits % 64, uses_gmpy2())
+        return [+t for t in nodes], [+w for w in weights]
+
+    def _divided(self, n: int, divisors: Divisors) -> Recurrence:
+        return lanczos(n, *self._discretized(n, divisors))
+
+    def _recurrence(self, n: int) -> Recurrence:
+        recurrence = self._divided(n, ())
+        return centered(self, recurrence) if self._symmetric else recurrence
+
+    def _cauchy(self, z: Number, order: int) -> list[Number]:
+        """Each is the integral of a polynomial against dλ/|ω|, with ω vanishing at z."""
+        n, bits = (order + 1) // 2, mp.prec
+        pole = exact(z)
+        power = n if z.imag else order
+        extra = int(max(0, log2(self._unit) - log2(self._distance(pole)))) + 16
+        while True:
+            with working(bits + extra + self._guard_bits):
+                x = number(z)
+                nodes, weights = self._discretized(n, ((pole, power),))
+                terms = [
+                    w * abs(t - x) ** (2 * power if z.imag else power)
+                    for t, w in zip(nodes, weights, strict=True)
+                ]
+                moments, loss = [], 0.0
+                for _ in range(order):
+                    terms = [y / (t - x) for t, y in zip(nodes, terms, strict=True)]
+                    moments.append(sum(terms))
+                    loss = max(loss, log2(sum(map(abs, terms))) - log2(moments[-1]))
+            # One that still cancels after this many bits is 0, and is small enough as it is.
+            if loss < extra or extra > bits + 8 * order * (log2(self._unit / abs(z.imag or 1)) + 8):
+                return [+to_mpmath(moment) for moment in moments]
+            extra = int(min(loss, bits + extra)) + 32
+
+
+@lru_cache(maxsize=4)
+def _mesh(weight: Weight, divisors: Divisors, n: int, bits: int, on_gmpy2: bool) -> Points:
+    return discretized(weight._sampler, weight._points, divisors, n, bits)
+
+
+def _checked_breaks(breaks: Iterable[Value], ends: tuple[End, End]) -> tuple[Exact, ...]:
+    if isinstance(breaks, str) or not isinstance(breaks, Iterable):
+        breaks = [] if breaks is None else [breaks]
+    listed = [
+        exact_real(x, "a break point") for x, _ in zip(breaks, range(MAX_BREAKS + 1), strict=False)
+    ]
+    if len(listed) > MAX_BREAKS:
+        raise InputError(f"there are more break points than the limit of {MAX_BREAKS:,}.")
+    for x in listed:
+        if precedes(x, ends[0]) or precedes(ends[1], x):
+            raise InputError(
+                f"the break point {x} lies outside [{ends[0]}, {ends[1]}]. Leave it out."
+            )
+    return tuple(x for x in ascending([*ends, *listed])[1:-1] if isinstance(x, Exact))
+
+
+def _corners(tree: Tree) -> Iterator[Exact]:
+    """The zeros of the linear functions of which the expression takes `abs` or `sign`."""
+    for head, *operands in subtrees(tree):
+        if head in ("abs", "fabs", "sign") and _degree(operands[0]) == 1:
+            at_0, at_1 = (from_tree(substitute(operands[0], {"t": literal(t)})) for t in (0, 1))
+            if not (at_0 - at_1).is_zero and (zero := at_0 / (at_0 - at_1)).imag.is_zero:
+                yield zero.real
+
+
+def _degree(tree: Tree) -> float:
+    """A bound on the degree in t, or inf for what may be no polynomial."""
+    if not mentions(tree, "t"):
+        return math.inf if mentions(tree, "inf") else 0
+    if tree[0] == "name":
+        return 1
+    degrees = [*map(_degree, tree[1:])]
+    if tree[0] in ("+", "neg"):
+        return max(degrees)
+    return sum(degrees) if tree[0] == "*" or (tree[0] == "/" and not degrees[1]) else math.inf
