@@ -1,0 +1,1 @@
+"""Checking other codes: their rules, their integrals and their error estimates."""

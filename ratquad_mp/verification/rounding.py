@@ -1,0 +1,76 @@
+"""What a problem costs a code in fixed precision, however well that code integrates."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from mpmath import mp
+
+from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.evaluation import UNDEFINED
+from ratquad_mp.verification.formula import FLOAT_WORK_BITS
+from ratquad_mp.verification.problem import Problem
+
+FORMATS = {"single": (24, -149), "double": (53, -1074), "quad": (113, -16494)}
+"""IEEE's binary formats: the bits of each, and the exponent of its least positive number."""
+
+_VALUE_ROUNDINGS = 16  # in a compiled formula of a dozen operations, and in the sum
+_POINT_ROUNDINGS = 2  # one in forming t, and one in the parameter that is subtracted from it
+_DEPTH = 24  # the mesh reaches 2^−24 of a feature's width, where nothing changes any more
+_TAIL = 12  # a weight has died away after 2^12 of its units
+
+
+def least_exponent(bits: int) -> int:
+    """That of the narrowest format that has these bits."""
+    return next((least for p, least in FORMATS.values() if bits <= p), FORMATS["quad"][1])
+
+
+def rounding_cost(problem: Problem, bits: int) -> Number:
+    """The absolute error that rounding to `bits` can cause, to first order.
+
+    With u = 2^−bits, rounding the values costs up to u ∫|f| dt. Rounding the points, or equally
+    a pole's position, costs up to u ∫|t f′| dt. The integral over the last representable step
+    before a singular end is out of reach altogether. A graded mesh estimates all three.
+    """
+    f = problem._fresh().whole_integrand
+
+    def size(t: Number) -> Number:
+        try:
+            return to_mpmath(f(number(t)))
+        except UNDEFINED:
+            return mp.zero
+
+    with working(bits + FLOAT_WORK_BITS):
+        u = mp.ldexp(1, -bits)
+        samples = [(t, size(t)) for t in _mesh(problem, u)]
+        area = variation = mp.zero
+        for (s, x), (t, y) in pairwise(samples):
+            area += (t - s) * mp.sqrt(abs(x * y))  # the mean that suits a power of t − end
+            variation += abs(y - x) * (abs(s) + abs(t)) / 2
+        cost = u * (_VALUE_ROUNDINGS * area + _POINT_ROUNDINGS * variation)
+        for end, inward in zip(problem.interval, (1, -1), strict=True):
+            if mp.isfinite(end):
+                step = max(u * abs(end), mp.ldexp(1, least_exponent(bits) + bits))
+                near, far = (abs(size(end + inward * k * step)) for k in (1, 2))
+                exponent = log2(far) - log2(near) if near and far else 0
+                cost += step * near / max(1 + exponent, 1e-12)
+        return cost
+
+
+def _mesh(problem: Problem, u: Number) -> list[Number]:
+    """Points that close in, by halves, on each end, each pole and the bulk of the weight."""
+    measure, (a, b) = problem.measure, problem.interval
+    unit = measure._unit
+    reach = b - a if mp.isfinite(b - a) else mp.ldexp(unit, _TAIL)
+    features = [(x, unit) for x in (a, b, measure._origin.value()) if mp.isfinite(x)]
+    for pole in problem._nearest_poles():
+        nearest = min(max(pole.location.value().real, a), b)
+        features.append((nearest, unit * mp.mpf(2) ** min(0, pole.log_distance)))
+    points = set()
+    for center, width in features:
+        is_end = center in (a, b)
+        step = u * abs(center) if is_end and center else mp.ldexp(width, -_DEPTH if is_end else -2)
+        while step < reach:
+            points |= {center - step, center + step}
+            step *= 2
+    return sorted(t for t in points if a < t < b)
