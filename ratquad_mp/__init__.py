@@ -20,6 +20,7 @@ from ratquad_mp.rules.rule import Rule
 
 # Names whose modules load on first use, which keeps `import ratquad_mp` quick.
 _LAZY = {
+    "find_poles": "integration.finding",
     "Einstein": "measures.einstein",
     "Fermi": "measures.einstein",
     "Weight": "measures.weight",

@@ -20,7 +20,7 @@ def assert_honest(result, expected, digits):
     """The result has the digits, says so, and its estimate bounds its true error."""
     assert result.digits == digits
     assert_close(result.value, expected, digits)
-    with mp.workdps(digits + 30):
+    with mp.workdps(2 * digits + 130):
         # A reference given as text is itself only good to its last place.
         places = (
             sum(map(str.isdigit, expected.split("e")[0].lstrip("-0.")))

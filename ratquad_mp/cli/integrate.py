@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from functools import partial
 
 import click
 from mpmath import mp
@@ -20,47 +21,63 @@ from ratquad_mp.precision.settings import digits_to_bits
 
 @click.command("integrate", cls=common.Command)
 @click.argument("expression", metavar="EXPR")
-@click.option("--over", nargs=2, metavar="A B", help="The limits.")
+@click.option("--over", nargs=2, metavar="A B", help="The limits, which may be -inf and inf.")
+@click.option("--break", "breaks", multiple=True, metavar="X", help="A break point. Repeatable.")
 @common.measure_option
 @common.pole_option
+@click.option("--no-search", is_flag=True, help="Do not look for poles. Only without --pole.")
+@click.option("--principal-value", is_flag=True, help="Allow simple poles on the range.")
 @common.digits_option
 @click.option("--abs-tol", metavar="E", help="An absolute error that is good enough.")
 @click.option("--max-evaluations", type=int, metavar="N", help="Give up after this many.")
+@click.option("--explain", is_flag=True, help="Show the panels, weights, poles and n.")
 @common.json_option
 def command(
     expression: str,
     over: tuple[str, str] | None,
+    breaks: tuple[str, ...],
     measure: str | None,
     poles: tuple[str, ...],
+    no_search: bool,
+    principal_value: bool,
     digits: int | None,
     abs_tol: str | None,
     max_evaluations: int | None,
+    explain: bool,
     as_json: bool,
 ) -> None:
     """Integrate an expression in t over an interval, or against a measure.
 
     \b
     Examples:
+      ratquad integrate "t^1.5/(exp(t-20)+1)" --over 0 inf --explain
       ratquad integrate "1/sinc(pi*t/1.01)" --over -1 1 \\
           --pole "1.01*k" --pole "-1.01*k" --digits 50
       ratquad integrate "t/expm1(t)" --measure laguerre --pole "2*pi*i*k"
     """
     if over and measure:
         raise InputError("both --over and --measure were given. A measure has its own limits.")
+    if breaks and not over:
+        raise InputError("--break needs the limits too. Add --over A B.")
+    if no_search and poles:
+        raise InputError("--no-search matches no poles at all. Leave it out, or drop --pole.")
     try:
         result = integrate(
             expression,
-            over or measure_from_text(measure or "legendre"),
-            poles or None,
+            [over[0], *breaks, over[1]] if over else measure_from_text(measure or "legendre"),
+            poles if poles or no_search else None,
             digits=common.DEFAULT_DIGITS if digits is None else digits,
             abs_tol=abs_tol,
+            principal_value=principal_value,
             max_evaluations=max_evaluations,
         )
     except ConvergenceError as error:
         if error.result is not None:
             common.echo(f"best attempt, not to be trusted: {error.result!r}", err=True)
+            if explain:
+                common.echo(error.result.explanation, err=True)
         raise
-    common.echo(_json(result) if as_json else _text(result))
+    common.echo((_json if as_json else _text)(result, explain))
 
 
 def _printed(result: Result, digits: int) -> tuple[str, str]:
@@ -72,18 +89,30 @@ def _printed(result: Result, digits: int) -> tuple[str, str]:
         return text, bound(result.error + rounding + slack)
 
 
-def _text(result: Result) -> str:
+def _text(result: Result, explain: bool) -> str:
     value, error = _printed(result, result.digits)
-    return f"{value}\nerror estimate {error}, {result.evaluations} evaluations"
+    text = f"{value}\nerror estimate {error}, {result.evaluations} evaluations"
+    return f"{text}\n\n{result.explanation}" if explain else text
 
 
-def _json(result: Result) -> str:
+def _json(result: Result, explain: bool) -> str:
     value, error = _printed(result, result.digits + 2)  # so that the text keeps the promise too
-    record = {
+    shown = partial(decimal, digits=max(result.digits, 15), strip_zeros=True)
+    record: dict[str, object] = {
         "value": value,
         "error": error,
         "digits": result.digits,
         "evaluations": result.evaluations,
-        "poles": [decimal(z, max(result.digits, 15), strip_zeros=True) for z in result.poles],
+        "poles": [*map(shown, result.poles)],
     }
+    if explain:
+        record["panels"] = [
+            {
+                **vars(panel),
+                **{name: shown(getattr(panel, name)) for name in ("a", "b", "value")},
+                "poles": [*map(shown, panel.poles)],
+                "error": bound(panel.error),
+            }
+            for panel in result.panels
+        ]
     return json.dumps(record, indent=2)

@@ -3,105 +3,112 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Callable
 from operator import mul
-from typing import NamedTuple
 
 from mpmath import mp
 
-from ratquad_mp.integration.rungs import SIZES, Rung, rung, rung_for
+from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
+from ratquad_mp.integration.rungs import Rung, rung, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
-from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import (
+    OUT_OF_RANGE,
+    Number,
+    arithmetic,
+    log2,
+    number,
+    to_mpmath,
+    working,
+)
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.rules.lengths import gain
 from ratquad_mp.rules.poles import Pole, Poles, PoleSet
 
-# The error is taken as 2^12 times the difference of two sums. If errors fall like n^−p, the
-# difference is 0.09·p of the error, so this covers any p above 0.003, and chance agreement.
-SAFETY_BITS = 12
-CANCELLATION_BITS = 6  # a sum may be this much smaller than its terms at no further cost
+Build = Callable[[Measure, Poles, int, int], Rung]
+
 _FLOAT_NOISE_BITS = 50  # two sums of double-precision values agree this well at best
 _RESOLVED_BITS = 8  # a pole that the rule leaves out must be this well damped by it
-
-
-class Goal(NamedTuple):
-    """An error of at most 2^−bits of the integral, or of at most `floor`."""
-
-    bits: int
-    floor: Number = 0
-
-    def tolerance(self, value: Number, size: Number) -> Number:
-        """For an integral `value` of f, where `size` is that of |f|."""
-        return max(self.floor, mp.ldexp(max(abs(value), size / 2**CANCELLATION_BITS), -self.bits))
-
-
-@dataclass
-class Estimate:
-    """One rule's sum. All numbers are mpmath's."""
-
-    value: Number
-    size: Number
-    """The sum for |g|."""
-    moment: Number
-    """The sum for position × g, which exposes what a symmetric rule cancels blindly."""
-    n: int
-    poles: Poles
-    error: Number = mp.inf
-    converged: bool = False
+_RESOLVED_DISTANCE_BITS = 7  # what SAFETY_BITS can spare for a near pole
 
 
 class Ladder:
-    """Applies rational rules of rising size to one function, for one measure."""
+    """Applies rational rules of rising size to one function, for one measure.
 
-    def __init__(self, sampler: Sampler, ranked: PoleSet, goal: Goal) -> None:
-        self.sampler, self.ranked, self.measure, self.goal = sampler, ranked, ranked.measure, goal
-        self.accuracy = -(-(goal.bits + SAFETY_BITS + CANCELLATION_BITS) // 8) * 8
+    A rule samples the peak of a pole at distance d in much the same way whatever its size. If
+    that pole is slightly wrong, two sums differ by only d times their error, so the estimate is
+    divided by d.
+    """
+
+    def __init__(self, sampler: Sampler, ranked: PoleSet, goal: Goal, build: Build = rung) -> None:
+        self._build, self._sizes = build, sizes_up_to(ranked.measure._available_terms)
+        self.sampler, self.ranked, self.measure = sampler, ranked, ranked.measure
+        listed = ranked.choose(ranked.listed_degree + 4)[0]
+        nearness = max((-pole.log_distance for pole in listed), default=0)
+        height = int(max(0, nearness - _RESOLVED_DISTANCE_BITS))
+        self.goal = goal
+        self.accuracy = goal._replace(vigilance=max(goal.vigilance, height)).accuracy
         self.end_values: dict[int, Number] = {}
+        self._safety = SAFETY_BITS + height
+        self._vigilance = max(0, goal.vigilance - height)
         self._ends_checked = False
         self._target = 0.0
         self._history: list[tuple[int, float]] = []  # n, and log₂ of that sum's relative error
 
-    def climb(self, first: int, largest: int, budget: int, patient: bool) -> Estimate:
-        """Stop at convergence, at `largest` nodes or at `budget` evaluations in all.
+    def climb(self, first: int, largest: int, patient: bool) -> Estimate:
+        """Stop at the goal, at `largest` nodes, or when the evaluations would run out.
 
         Unless `patient`, stop as soon as the rate shows that `largest` will not be enough.
         """
-        index = rung_for(first + self.ranked.listed_degree / 2)
+        sizes = self._sizes
+        index = min(bisect_left(sizes, first + self.ranked.listed_degree / 2), len(sizes) - 2)
         largest += self.ranked.listed_degree
-        last = self._sum(SIZES[index], probes=1)
+        last, moment = self._sum(sizes[index], probes=1)
         wanted, stalled = last.n + 1.0, False
         while True:
-            index += (max(1, rung_for(min(wanted, largest)) - index) - 1) | 1
-            if self.sampler.integrand.evaluations + SIZES[index] + 16 > budget:
+            index += (max(1, bisect_left(sizes, min(wanted, largest)) - index) - 1) | 1
+            index = min(index, len(sizes) - 1)
+            if not last.n < sizes[index] <= self.sampler.integrand.spare - 16:
                 return last
-            before, last = last, self._sum(SIZES[index], probes=3 if stalled else 0)
+            before, earlier_moment, repairs = last, moment, self.sampler.repairs
+            last, moment = self._sum(sizes[index], probes=3 if stalled else 0)
             with working(self.accuracy + 32):
-                self._judge(before, last)
-            if last.converged or last.n >= largest:
-                return last
+                if self._judge(before, last, abs(moment - earlier_moment)) or last.n >= largest:
+                    return last
             wanted = self._predict(last.n)
+            if self.sampler.repairs > repairs:  # so the earlier sums say nothing of the rate
+                self._history, wanted = [], last.n + 1
             if wanted > largest and stalled and not patient:
                 return last
             stalled = wanted > min(largest, 3 * last.n + self.accuracy / 4)
             wanted = min(wanted, last.n + 1 if stalled and not patient else 2.5 * last.n)
 
-    def _judge(self, before: Estimate, last: Estimate) -> None:
+    def _judge(self, before: Estimate, last: Estimate, moved: Number) -> bool:
+        """Fill in the errors of `last`, and say whether they meet the goal.
+
+        `moved` is the change in the sum for position × g, which exposes what a symmetric rule
+        cancels blindly.
+        """
         change, size = abs(last.value - before.value), max(last.size, before.size)
-        last.error = change * 2**SAFETY_BITS + mp.ldexp(size, -self.accuracy)
         tolerance = self.goal.tolerance(last.value, last.size)
-        if self.sampler.integrand.in_floats and log2(change) <= log2(size) - _FLOAT_NOISE_BITS:
-            last.error = mp.ldexp(size, 5 - _FLOAT_NOISE_BITS)
-            tolerance = max(tolerance, last.error)
-        if self.sampler.is_zero:
-            last.value, last.error, tolerance = mp.zero, size, size
-        moved = abs(last.moment - before.moment)
         is_steady = moved <= max(tolerance, mp.sqrt(tolerance * size))
+        last.error = mp.ldexp(change, self._safety) + mp.ldexp(size, -self.accuracy)
         if not is_steady:
             last.error = max(last.error, moved)
-        last.converged = last.error <= tolerance and self._resolves_omitted(before.n)
+        last.doubt = mp.ldexp(last.error, self._vigilance)
+        if self.sampler.integrand.in_floats:
+            last.doubt = last.error
+            if is_steady and log2(change) <= log2(size) - _FLOAT_NOISE_BITS:
+                last.error, last.doubt = mp.ldexp(size, 5 - _FLOAT_NOISE_BITS), mp.zero
+        if self.sampler.is_zero:
+            last.value, last.error, last.doubt = mp.zero, size, mp.zero
+        if not self._resolves_omitted(before.n):
+            last.doubt = mp.inf
         if size:
             self._history.append((before.n, log2(change if is_steady else moved) - log2(size)))
-            self._target = log2(tolerance) - log2(size) - SAFETY_BITS
+            self._target = log2(tolerance) - log2(size) - self._safety - self._vigilance
+        return bool(last.doubt <= tolerance)
 
     def _predict(self, n: int) -> float:
         """The size at which the error will be small enough, if it keeps falling as it has."""
@@ -122,49 +129,74 @@ class Ladder:
         omitted = self._choose(n)[1]
         return omitted is None or gain(self.measure, omitted, n) >= _RESOLVED_BITS
 
-    def _sum(self, n: int, probes: int) -> Estimate:
+    def _sum(self, n: int, probes: int) -> tuple[Estimate, Number]:
         """Apply the rule of n nodes, and test the precision of g at a few of them."""
         poles = self._choose(n)[0]
-        rule = rung(self.measure, poles, n, self.accuracy)
+        rule = self._build(self.measure, poles, n, self.accuracy)
         if probes > 1 and not self._ends_checked:
-            self.end_values, self._ends_checked = {}, True
-            self._look_for_floats(rule)
+            self._check_ends(rule)
         while True:
             values = self._values(rule)
             with working(rule.bits):
-                terms = list(map(mul, rule.weights, values))
-                sizes = list(map(abs, terms))
-                value, size, moment = sum(terms), sum(sizes), 0
-                if self.measure._symmetric:
-                    origin, unit = self.measure._origin.number(), number(self.measure._unit)
-                    moment = (sum(map(mul, terms, rule.nodes)) - origin * value) / unit
-                inner = range(1, n - 1)
-                suspects = [max(inner, key=sizes.__getitem__), 1, n - 2][:probes]
-                allowed = [size / rule.weights[j] / 2**self.accuracy for j in suspects]
+                try:
+                    value, size, moment, shares = self._add(rule.nodes, rule.weights, values)
+                except OUT_OF_RANGE:
+                    with arithmetic("mpmath"):
+                        columns = (rule.nodes, rule.weights, values)
+                        value, size, moment, shares = self._add(
+                            *([*map(to_mpmath, column)] for column in columns)
+                        )
+                suspects = [max(range(1, n - 1), key=shares.__getitem__), 1, n - 2][:probes]
+                allowed = [
+                    mp.ldexp(size, -self.accuracy) / to_mpmath(rule.weights[j]) for j in suspects
+                ]
             if not any(
                 self.sampler.sharpen(rule.nodes[j], values[j], rule.bits, limit)
                 for j, limit in zip(suspects, allowed, strict=True)
             ):
-                return Estimate(to_mpmath(value), to_mpmath(size), to_mpmath(moment), n, poles)
+                estimate = Estimate(value, size, n=n, poles=poles, nodes=rule.nodes, values=values)
+                return estimate, moment
             self.end_values = {}
 
-    def _look_for_floats(self, rule: Rung) -> None:
-        integrand = self.sampler.integrand
+    def _add(
+        self, nodes: list[Number], weights: list[Number], values: list[Number]
+    ) -> tuple[Number, Number, Number, list[Number]]:
+        """The sums for g, for |g| and for position × g, and the size of each term."""
+        terms = list(map(mul, weights, map(number, values)))
+        shares = list(map(abs, terms))
+        value, moment = sum(terms), 0
+        if self.measure._symmetric:
+            origin, unit = self.measure._origin.number(), number(self.measure._unit)
+            moment = (sum(map(mul, terms, nodes)) - origin * value) / unit
+        return to_mpmath(value), to_mpmath(sum(shares)), to_mpmath(moment), shares
+
+    def _check_ends(self, rule: Rung) -> None:
+        """Slow convergence may be the integrand's rounding: at an end, or to floats."""
+        integrand, unchecked = self.sampler.integrand, self.end_values
+        self.end_values, self._ends_checked = {}, True
         if not integrand.expression and not integrand.in_floats:
             point = rule.nodes[len(rule.nodes) // 3]
             if self.sampler.is_staircase(point, self.measure._unit):
                 integrand.note_floats()
+        self._sample_ends(rule.bits)
+        with working(64):
+            self.sampler.repairs += any(
+                log2(y - self.end_values[side]) > log2(y) - self.accuracy
+                for side, y in unchecked.items()
+            )
 
-    def _values(self, rule: Rung) -> list[Number]:
-        """g at the nodes. At an end it is taken a hair inside, and only once."""
-        left, right = (isinstance(end, Exact) for end in self.measure._ends)
-        inner = self.sampler.values(rule.nodes[left : len(rule.nodes) - right], rule.bits)
+    def _sample_ends(self, bits: int) -> None:
+        """At an end g is taken a hair inside, and only once."""
         for side, end in enumerate(self.measure._ends):
             if isinstance(end, Exact) and side not in self.end_values:
-                with working(rule.bits):
-                    depth = rule.bits - self.measure._guard_bits
-                    step = mp.ldexp(-1 if side else 1, int(log2(self.measure._unit)) - depth)
-                    y = self.sampler.beside(end, step, rule.bits, self._ends_checked)
-                    self.end_values[side] = number(to_mpmath(y))
+                depth = bits - self.measure._guard_bits
+                step = mp.ldexp(-1 if side else 1, int(log2(self.measure._unit)) - depth)
+                y = self.sampler.beside(end, step, bits, self._ends_checked)
+                self.end_values[side] = to_mpmath(y)
+
+    def _values(self, rule: Rung) -> list[Number]:
+        left, right = (isinstance(end, Exact) for end in self.measure._ends)
+        inner = self.sampler.values(rule.nodes[left : len(rule.nodes) - right], rule.bits)
+        self._sample_ends(rule.bits)
         ends = [[self.end_values[side]] if side in self.end_values else [] for side in (0, 1)]
         return ends[0] + inner + ends[1]

@@ -4,9 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ratquad_mp._html import table
 from ratquad_mp.precision.arithmetic import Number
-from ratquad_mp.precision.display import bound, significant
+from ratquad_mp.precision.display import bound, decimal, significant
 from ratquad_mp.precision.pickling import Lossless
+
+_COLUMNS = ("from", "to", "variable", "weight", "m", "n", "value", "error")
+
+
+@dataclass(frozen=True)
+class Part(Lossless):
+    """One panel of the range, and the rule that was applied to it."""
+
+    a: Number
+    b: Number
+    variable: str
+    """What the rule is laid out in: "t", "1/t", "log" (of the distance to an end), or "folded"
+    (about a pole)."""
+    weight: str
+    """The measure or the end powers that the rule absorbs; or why no rule was needed."""
+    poles: tuple[Number, ...]
+    n: int
+    value: Number
+    error: Number
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,6 +43,17 @@ class Result(Lossless):
     """Every call of the integrand, the checks included."""
     poles: tuple[Number, ...] = ()
     """The poles that were matched, with multiplicity and conjugates."""
+    panels: tuple[Part, ...] = ()
+    """How the range was divided: each has a, b, variable, weight, poles, n, value and error."""
+
+    @property
+    def explanation(self) -> str:
+        """The panels, weights, poles and n that were chosen, as a table."""
+        rows = [_COLUMNS, *map(_cells, self.panels)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        poles = ", ".join(map(_short, self.poles)) or "none"
+        return "\n".join([*lines, f"poles: {poles}"])
 
     def __str__(self) -> str:
         return significant(self.value, self.digits) if self.digits else "0"
@@ -33,3 +64,17 @@ class Result(Lossless):
             f"<Result: {shown}{'...' * (self.digits > 30)} ± {bound(self.error)}, "
             f"{self.digits} digits, {self.evaluations} evaluations>"
         )
+
+    def _repr_html_(self) -> str:
+        rows = [("value", str(self)), ("error", bound(self.error)), ("digits", self.digits)]
+        return table([*rows, ("evaluations", self.evaluations), ("poles", len(self.poles))])
+
+
+def _short(x: Number) -> str:
+    return decimal(x, 10, strip_zeros=True)
+
+
+def _cells(part: Part) -> tuple[str, ...]:
+    counts = str(len(part.poles)), str(part.n)
+    ends = _short(part.a), _short(part.b)
+    return *ends, part.variable, part.weight, *counts, _short(part.value), bound(part.error)

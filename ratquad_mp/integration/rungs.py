@@ -6,7 +6,6 @@ degree of exactness an end, and nothing can hide between the outermost node and 
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from typing import NamedTuple
 
 from ratquad_mp.errors import BreakdownError, ConvergenceError
@@ -35,9 +34,12 @@ def _sizes() -> list[int]:
 SIZES = _sizes()
 
 
-def rung_for(n: float) -> int:
-    """The index of the first size that is at least n."""
-    return min(bisect_left(SIZES, n), len(SIZES) - 1)
+def sizes_up_to(terms: float) -> list[int]:
+    """The sizes for a measure of which only so many terms are known. The last uses them all."""
+    if terms >= SIZES[-1]:
+        return SIZES
+    last = max(4, int(terms))
+    return [*(n for n in SIZES if n < last - 3), last - (3 if last > 8 else 1), last]
 
 
 class Rung(NamedTuple):
@@ -48,8 +50,7 @@ class Rung(NamedTuple):
     bits: int
 
 
-@cached(size=lambda rung: len(rung.nodes) * rung.bits)
-def rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
+def new_rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
     """A rule whose sums are good to `accuracy` bits.
 
     It has to integrate 1 exactly, which shows how many bits its construction lost. The
@@ -70,6 +71,9 @@ def rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
     raise ConvergenceError(
         f"no rule of {n} nodes for {measure!r} holds up at {bits:,} bits. Give fewer poles."
     )
+
+
+rung = cached(size=lambda rung: len(rung.nodes) * rung.bits)(new_rung)
 
 
 def _closed_rule(measure: Measure, poles: Poles, n: int) -> tuple[list[Number], list[Number]]:

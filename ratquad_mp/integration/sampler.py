@@ -4,14 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from mpmath import mp
+
 from ratquad_mp.errors import ConvergenceError
-from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
-from ratquad_mp.precision.display import brief
+from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
 from ratquad_mp.precision.evaluation import zero_bits
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.integrand import Integrand, Undefined
 
 Pullback = Callable[[Number], Number]
+
+
+class Unbounded(Undefined):
+    """g has finite values beside `place`, and they grow towards it."""
+
+    place: Number
 
 
 class Sampler:
@@ -26,12 +33,13 @@ class Sampler:
         self.g: Pullback = g or integrand
         self.is_zero = False
         """Whether all that is left of g shrinks with the ulp, as for sin² + cos² − 1."""
+        self.repairs = 0
+        """How often values that were handed out have turned out to be spoiled by rounding."""
 
     def values(self, points: Sequence[Number], bits: int) -> list[Number]:
-        """g at the points, in the arithmetic in force."""
+        """g at the points, in either arithmetic."""
         with working(bits + self.extra):
-            values = [self._value(s, bits) for s in points]
-            return [y if type(y) is MPFR else number(y) for y in values]
+            return [self._value(s, bits) for s in points]
 
     def _value(self, s: Number, bits: int) -> Number:
         try:
@@ -46,12 +54,12 @@ class Sampler:
             step = (abs(x) or 1) / 2 ** (bits + 16)
             points = [x - step, x + step, x + 2 * step]
         try:
-            sides = [self.accurate(x, 3 * bits + 64, bits) for x in points]
+            sides = [self.accurate(point, 3 * bits + 64, bits) for point in points]
         except Undefined:
             raise error from error.__cause__
         spread = max(log2(y - sides[0]) for y in sides[1:])
         if spread > log2(sides[0]) - bits / 2 and abs(sides[2]) < abs(sides[1]):
-            raise error  # it grows towards the point
+            raise _unbounded(str(error), x) from error.__cause__
         return (sides[0] + sides[1]) / 2
 
     def beside(self, end: Exact, step: Number, bits: int, checked: bool) -> Number:
@@ -69,7 +77,7 @@ class Sampler:
 
     def accurate(self, s: Number, precision: int, bits: int) -> Number:
         """g(s) to `bits` of its own size, starting at `precision`; 0 if nothing is left."""
-        limit = zero_bits(precision)
+        limit, first = zero_bits(precision), None
         while True:
             try:
                 with working(precision + self.extra):
@@ -77,8 +85,9 @@ class Sampler:
                     noise = self.noise(s, y)
                 if self.integrand.in_floats or log2(noise) <= log2(y) - bits:
                     return y
-                if precision > limit:
-                    return 0 * y
+                first = first or abs(y) or noise
+                if precision > limit:  # noise that shrinks with the ulp is all there is of a 0
+                    return 0 * y if log2(y) < log2(first) - precision / 8 else y
             except Undefined:
                 if precision > limit or self.integrand.in_floats:
                     raise
@@ -104,10 +113,13 @@ class Sampler:
             if log2(allowed) < -self.extra / 2:
                 self.is_zero = True
                 return False
+            if not s:  # the middle node has landed on a pole, give or take a rounding
+                raise _unbounded("the integrand is infinite at a node", mp.zero)
             raise ConvergenceError(
-                f"the integrand's values near {brief(s)} do not settle as the precision rises. "
+                "the integrand's values do not settle as the precision rises. "
                 "It must give the same value each time, to the working precision mp.prec."
             )
+        self.repairs += 1
         self.extra += int(excess) + 32 if excess < bits - 64 else bits + self.extra
         return True
 
@@ -121,9 +133,15 @@ class Sampler:
             for depth in (30, 32, 90):
                 h = max(abs(x), width) / 2**depth
                 try:
-                    slopes.append((self.g(x + h) - self.g(x - h)) / h)
+                    slopes.append((to_mpmath(self.g(x + h)) - to_mpmath(self.g(x - h))) / h)
                 except Undefined:
                     return False
             wide, narrow, tiny = slopes
             drift = max(abs(wide - narrow), abs(wide) / 2**80)
             return bool(1024 * drift < abs(wide) and abs(wide - tiny) > 256 * drift)
+
+
+def _unbounded(message: str, place: Number) -> Unbounded:
+    error = Unbounded(message)
+    error.place = place
+    return error

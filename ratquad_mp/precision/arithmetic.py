@@ -129,7 +129,12 @@ def _from_raw(raw: Any) -> Number:
 
 
 def number(x: Number) -> Number:
-    """An int, float, mpf or mpc in the arithmetic in force, rounded to the working precision."""
+    """An int, float, mpf or mpc in the arithmetic in force, rounded to the working precision.
+
+    One of gmpy2's numbers stays as it is.
+    """
+    if type(x) is MPFR or type(x) is MPC:
+        return x
     if isinstance(x, int | float):
         return gmpy2.mpfr(x, mp.prec) if uses_gmpy2() else mp.mpf(x)
     return to_gmpy2(x) if uses_gmpy2() else +x
@@ -157,9 +162,13 @@ def log2(x: Number) -> float:
         return math.log2(abs(x))
     if type(x) is MPC or hasattr(x, "_mpc_"):
         small, large = sorted((log2(x.real), log2(x.imag)))
-        return large + math.log2(1 + 4 ** (small - large)) / 2
-    _, mantissa, exponent, _ = x._mpf_
+        # An mpc of gmpy2 is true even when it is 0.
+        return large + math.log2(1 + 4.0 ** (small - large)) / 2 if math.isfinite(large) else large
+    _, mantissa, exponent, length = x._mpf_
     if not mantissa:
         return math.inf
-    # An mpf's exponent is an integer of any size, so it is clipped to what a float can hold.
-    return float(max(-(2**1000), min(2**1000, exponent)) + math.log2(int(mantissa)))
+    if abs(exponent) < 2**40:
+        return float(exponent + math.log2(int(mantissa)))
+    # An mpf's exponent is an integer of any size. As one, it keeps differences of logarithms
+    # right. It is clipped to what a float can hold.
+    return int(max(-(2**1000), min(2**1000, exponent + length)))

@@ -33,6 +33,10 @@ class Undefined(InputError):
         self.point = point
 
 
+class Exhausted(RatquadError):
+    """The budget of evaluations is spent."""
+
+
 class Integrand:
     """Evaluates f at the working precision. `digits` is what has been promised, if anything."""
 
@@ -41,11 +45,14 @@ class Integrand:
         self.expression = self.function if isinstance(self.function, Expression) else None
         self._call = self.function
         self.evaluations = 0
+        self.budget = 2**62
         self.in_floats = False
         self._floats_seen: set[complex] = set()
 
     def __call__(self, t: Number) -> Number:
         """f(t), finite. It is an mpmath number, except that an expression may map mpfr to mpfr."""
+        if self.evaluations >= self.budget:
+            raise Exhausted
         self.evaluations += 1
         try:
             y = self._call(t if self.expression else to_mpmath(t))
@@ -63,6 +70,10 @@ class Integrand:
         if not is_finite:
             raise self._failure(Undefined, "is NaN" if y != y else "is infinite", t)
         return y
+
+    @property
+    def spare(self) -> int:
+        return self.budget - self.evaluations
 
     @contextmanager
     def disturbed(self) -> Iterator[None]:

@@ -77,3 +77,11 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, capsys):
         with common.progress_bar():
             rq.gauss(9, rq.Laguerre())
         assert ("eigenvalues" in capsys.readouterr().err) == is_terminal
+
+
+def test_integrate_with_break_points_and_an_explanation():
+    words = "integrate", "abs(t)", "--over", "-1", "2", "--break", "0", "--no-search", "--explain"
+    record = json.loads(run(*words, "--json").stdout)
+    assert [(panel["a"], panel["b"]) for panel in record["panels"]] == [("-1", "0"), ("0", "2")]
+    assert float(record["value"]) == 2.5
+    assert run(*words).stdout.endswith("poles: none\n")

@@ -13,8 +13,6 @@ from ratquad_mp.integration import rungs
 @pytest.mark.parametrize("digits", [25, 50, 100])
 @pytest.mark.parametrize("case", INTEGRALS, ids=lambda case: case.name)
 def test_the_papers_integrals(case, digits):
-    if "theta" in case.name and digits > 25:
-        return
     result = rq.integrate(case.integrand, case.measure, case.poles, digits=digits)
     assert_honest(result, case.value, digits)
 

@@ -1,0 +1,164 @@
+"""From the user's domain, poles and formula to the first pieces of the integral."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cmp_to_key, partial
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError
+from ratquad_mp.integration.charts import Chart
+from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.landmarks import landmarks
+from ratquad_mp.integration.layout import laid_out
+from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.whole import Masses, Whole
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.classical import Classical, Legendre
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.display import brief
+from ratquad_mp.precision.exact import ONE, End, Exact, Value, exact, exact_end, precedes
+from ratquad_mp.precision.integrand import Integrand
+from ratquad_mp.rules.poles import Entry, PoleOnSupport, pole_set
+
+Domain: TypeAlias = Measure | Sequence[Value]
+
+_NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
+_SPIKE = 4096  # a pole this many times nearer than that may leave no trace in the samples
+_FAMILY_CHECK = 64  # members of a family that are looked at for lying on the range
+
+
+class Span(NamedTuple):
+    """factor × ∫ f dλ, or factor × ∫ f dt if there is no measure."""
+
+    points: list[End]
+    """The ends and the break points, ascending."""
+    measure: Measure | None = None
+    factor: Exact = ONE
+
+
+def _compared(a: End, b: End) -> int:
+    return precedes(b, a) - precedes(a, b)
+
+
+def _ascending(points: Iterable[End]) -> list[End]:
+    ordered = sorted(points, key=cmp_to_key(_compared))
+    return ordered[:1] + [b for a, b in pairwise(ordered) if precedes(a, b)]
+
+
+def spans(domain: Domain) -> tuple[int, list[Span]]:
+    """The direction of the domain, 0 if it is empty, and its parts."""
+    if isinstance(domain, Measure):
+        parts = domain._summands
+        return 1, [Span([m._ends[0], *m._breaks, m._ends[1]], m, c) for c, m in parts]
+    is_ordered = hasattr(domain, "__getitem__") and not isinstance(domain, str | bytes | dict)
+    if not (is_ordered and hasattr(domain, "__len__") and len(domain) >= 2):
+        raise InputError(
+            "the domain must be a measure, two limits (a, b), or [a, x1, ..., b] with break points."
+        )
+    points = [exact_end(x, "a limit") for x in domain]
+    a, b = points[0], points[-1]
+    sign = 1 if precedes(a, b) else -1 if precedes(b, a) else 0
+    a, b = (b, a) if sign < 0 else (a, b)
+    for x in points[1:-1]:
+        if precedes(x, a) or precedes(b, x):
+            raise InputError(
+                f"the break point {x} lies outside the limits {a} and {b}. "
+                "Put the limits first and last."
+            )
+    return sign, [Span(_ascending(points))] if sign else []
+
+
+def first_pieces(
+    span: Span, integrand: Integrand, given: tuple[Entry, ...], goal: Goal, options: Options
+) -> list[Piece]:
+    """The paper's way if that may do: one rule for the whole measure. Otherwise panels."""
+    measure, (a, *_, b) = span.measure, span.points
+    if measure and not measure._has_density:
+        ranked = pole_set(measure, given)
+        if measure._masses is not None:
+            return [Masses(integrand, span.factor, measure)]
+        return [Whole(integrand, span.factor, ranked, bool(given), None)]
+    hints, crossed = _sorted_out(given, a, b, options)
+    cuts, spikes = _from_formula(integrand, a, b)
+    if options.search:
+        listed = [z for z in hints if isinstance(z, Exact)]
+        hints += tuple(z for z in spikes if not any(_are_alike(z, w) for w in listed))
+    points = _ascending([*span.points, *cuts, *crossed]) if cuts or crossed else span.points
+    density = partial(_density, span) if measure else None
+    panels = partial(laid_out, Chart(integrand, density, hints), points, goal, options)
+    if not measure and given and isinstance(a, Exact) and isinstance(b, Exact):
+        measure = Legendre(a, b)
+    if len(points) == 2 and isinstance(measure, Classical):
+        return [Whole(integrand, span.factor, pole_set(measure, hints), bool(given), panels)]
+    return panels()
+
+
+def _density(span: Span, t: Number) -> Number:
+    assert span.measure
+    return span.factor.value() * span.measure._density(t)
+
+
+def _are_alike(z: Exact, w: Exact) -> bool:
+    return (z - w).is_zero or (z - w.conjugate()).is_zero
+
+
+def _sorted_out(
+    given: tuple[Entry, ...], a: End, b: End, options: Options
+) -> tuple[tuple[Entry, ...], list[Exact]]:
+    """The entries that stay off the range, and the poles that a principal value crosses."""
+    hints, crossed = [], []
+    for entry in given:
+        if isinstance(entry, Exact) or options.principal_value:
+            members = [entry] if isinstance(entry, Exact) else map(entry, range(1, _FAMILY_CHECK))
+            real = [z.real for z in members if not z.rough.imag]
+            if on_range := [x for x in real if not precedes(x, a) and not precedes(b, x)]:
+                at_ends = [x for x in on_range if not (precedes(a, x) and precedes(x, b))]
+                if at_ends or not options.principal_value:
+                    pole = (at_ends or on_range)[0]
+                    raise PoleOnSupport(f"the pole {brief(pole.rough)} lies on the range.", pole)
+                crossed += on_range
+                continue
+        hints.append(entry)
+    return tuple(hints), crossed
+
+
+def _from_formula(integrand: Integrand, a: End, b: End) -> tuple[list[Exact], list[Exact]]:
+    """The break points that an expression calls for, and the poles that samples could miss."""
+    if not integrand.expression:
+        return [], []
+    kinks, features, poles = landmarks(integrand.expression.tree)
+
+    def room(x: Exact) -> Number:
+        """The scale on which samples will lie around x."""
+        gaps = [abs((end - x).rough) for end in (a, b) if isinstance(end, Exact)]
+        return max(gaps, default=abs(x.rough))
+
+    cuts = list(kinks)
+    with working(20):
+        for center, width in features:
+            nearest = a if precedes(center, a) else b if precedes(b, center) else center
+            assert isinstance(nearest, Exact)
+            is_in_reach = abs((nearest - center).rough) < _NARROW**2 * width
+            if is_in_reach and _NARROW * width < room(nearest):
+                cuts += [nearest + exact(side * 1.1 * width) for side in (-1, 1)]
+        spikes = [
+            z
+            for z in poles.elements()
+            if not (precedes(z.real, a) or precedes(b, z.real))
+            and _SPIKE * abs(z.rough.imag) < room(z.real)
+        ]
+    return [x for x in cuts if precedes(a, x) and precedes(x, b)], spikes
+
+
+def is_inside(t: Number, parts: list[Span]) -> bool:
+    """Whether t, which is good to about 100 bits, is strictly between the ends of a span."""
+    with working(96):
+        ends = [
+            [x.value() if isinstance(x, Exact) else mp.mpf(x) for x in (p[0], p[-1])]
+            for p, _, _ in parts
+        ]
+        return any(a < +t < b for a, b in ends)

@@ -1,0 +1,147 @@
+"""What a formula gives away without being sampled: kinks, narrow features and poles.
+
+Only polynomials of degree 1 and 2 inside it are read. They are where people write a place and
+a width, and a narrow bump on a broad background is something that no sample need touch.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import lru_cache
+from itertools import zip_longest
+from typing import NamedTuple
+
+import gmpy2
+from mpmath import mp
+
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.exact import IMAGINARY_UNIT, ONE, ZERO, Exact, exact, from_tree
+from ratquad_mp.precision.syntax import Tree, mentions, subtrees
+
+_KINKED = frozenset("abs fabs sign sqrt cbrt log ln log2 log10 root nthroot".split())  # noqa: SIM905
+_SATURATING = frozenset("exp expm1 sinh cosh tanh sech csch coth erf erfc atan npdf ncdf".split())  # noqa: SIM905
+_MAX_ORDER = 64
+
+
+class Landmarks(NamedTuple):
+    kinks: list[Exact]
+    """Real points at which a part of the formula is not analytic."""
+    features: list[tuple[Exact, Number]]
+    """Where a part of it turns from one behaviour to another, and over what width."""
+    poles: Counter[Exact]
+    """Complex zeros of denominators, with their orders."""
+
+
+@lru_cache(maxsize=128)
+def landmarks(tree: Tree) -> Landmarks:
+    if mentions(tree, "inf"):
+        return Landmarks([], [], Counter())
+    branches: list[Exact] = []
+    features = []
+    for head, *operands in (part for part in subtrees(tree) if mentions(part, "t")):
+        if head in _KINKED or (head == "**" and _whole(operands[1]) is None):
+            branches += _zeros(operands[0])
+        if head in ("min", "max"):
+            branches += _zeros(("+", operands[0], ("neg", operands[1])))
+        if head in ("npdf", "ncdf") and len(operands) == 3:
+            operands = [("/", ("+", operands[0], ("neg", operands[1])), operands[2])]
+        if head in _SATURATING or head == "**":
+            features += _features(operands[-1])
+    poles = _poles(tree)
+    real = [z.real for z in (*branches, *poles) if not z.rough.imag]
+    features += [(z.real, abs(z.rough.imag)) for z in branches if z.rough.imag]
+    return Landmarks(real, features, Counter({z: s for z, s in poles.items() if z.rough.imag}))
+
+
+def _features(argument: Tree) -> list[tuple[Exact, Number]]:
+    """Where an argument such as −(t − 3)²/2 or −|t − 3| is near its rest, and how widely."""
+    match _polynomial(argument, through_abs=True):
+        case [c0, c1]:
+            with working(53):
+                return [((-c0 / c1).real, 1 / abs(c1.rough))]
+        case [_, c1, c2]:
+            with working(53):
+                return [((-c1 / c2 / 2).real, 1 / mp.sqrt(abs(c2.rough)))]
+    return []
+
+
+def _whole(tree: Tree) -> int | None:
+    value = None if mentions(tree, "t") else from_tree(tree).fraction
+    return int(value) if value is not None and value.denominator == 1 else None
+
+
+def _polynomial(tree: Tree, through_abs: bool = False) -> list[Exact] | None:
+    """The coefficients, if the tree is a polynomial of degree 2 at most."""
+    if not mentions(tree, "t"):
+        return [from_tree(tree)]
+    head = tree[0]
+    if head == "name":
+        return [ZERO, ONE]
+    if head == "**" and (power := _whole(tree[2])) in (1, 2):
+        return _polynomial(("*", tree[1], tree[1]) if power == 2 else tree[1], through_abs)
+    if head not in ("neg", "+", "*", "/") and not (through_abs and head in ("abs", "fabs")):
+        return None
+    if not (p := _polynomial(tree[1], through_abs)):
+        return None
+    if len(tree) == 2:
+        return [-c for c in p]
+    if not (q := _polynomial(tree[2], through_abs)):
+        return None
+    if head == "/":
+        return [c / q[0] for c in p] if len(q) == 1 and not q[0].is_zero else None
+    if head == "+":
+        result = [a + b for a, b in zip_longest(p, q, fillvalue=ZERO)]
+    elif len(p) + len(q) > 4:
+        return None
+    else:
+        result = [ZERO] * (len(p) + len(q) - 1)
+        for j, a in enumerate(p):
+            for k, b in enumerate(q):
+                result[j + k] += a * b
+    while len(result) > 1 and result[-1].is_zero:
+        result.pop()
+    return result
+
+
+def _square_root(x: Exact) -> Exact:
+    if not x.rough.imag and x.sign < 0:
+        return _square_root(-x) * IMAGINARY_UNIT
+    q = x.fraction
+    if q is not None and gmpy2.is_square(q.numerator * q.denominator):
+        return exact(gmpy2.mpq(gmpy2.isqrt(q.numerator * q.denominator), q.denominator))
+    return x ** (ONE / 2)
+
+
+def _raised(orders: Counter[Exact], power: int) -> Counter[Exact]:
+    return Counter({z: min(s * power, _MAX_ORDER) for z, s in orders.items()})
+
+
+def _zeros(tree: Tree) -> Counter[Exact]:
+    head = tree[0]
+    if head in ("neg", "/"):
+        return _zeros(tree[1])
+    if head == "*":
+        return _zeros(tree[1]) + _zeros(tree[2])
+    if head == "**" and (power := _whole(tree[2])) and power > 0:
+        return _raised(_zeros(tree[1]), power)
+    match _polynomial(tree):
+        case [c0, c1]:
+            return Counter([-c0 / c1])
+        case [c0, c1, c2]:
+            vertex = -c1 / c2 / 2
+            offset = _square_root(vertex * vertex - c0 / c2)
+            return Counter([vertex - offset, vertex + offset])
+    return Counter()
+
+
+def _poles(tree: Tree) -> Counter[Exact]:
+    head = tree[0]
+    if head == "neg":
+        return _poles(tree[1])
+    if head == "+":
+        return _poles(tree[1]) | _poles(tree[2])
+    if head in ("*", "/"):
+        return _poles(tree[1]) + (_poles if head == "*" else _zeros)(tree[2])
+    if head == "**" and (power := _whole(tree[2])):
+        return _raised((_poles if power > 0 else _zeros)(tree[1]), abs(power))
+    return Counter()

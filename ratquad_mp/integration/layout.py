@@ -1,0 +1,116 @@
+"""The first cut of a range: at its break points, around known poles, and towards infinity."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mpmath import mp
+
+from ratquad_mp.integration.charts import Chart, Logarithmic, Reciprocal
+from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.panel import Edge, Panel
+from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.refining import SEARCHES, fold, with_ends_examined
+from ratquad_mp.integration.survey import ZERO_DEPTH, Sighting, sight, survey
+from ratquad_mp.integration.tail import Tail
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.exact import ONE, ZERO, End, Exact, exact
+from ratquad_mp.precision.integrand import Undefined
+
+_STEEP = 32  # bits lost as t doubles; a tail that falls faster is cut off, and a slower one mapped
+
+
+def laid_out(chart: Chart, points: Sequence[End], goal: Goal, options: Options) -> list[Piece]:
+    """Pieces for the range through the ascending `points`, at each of which f may be singular."""
+    if not any(isinstance(point, Exact) for point in points):
+        points = [-math.inf, ZERO, math.inf]
+    pieces: list[Piece] = []
+    sides: list[list[Edge | None]] = []  # for each point, the edge on its left and on its right
+    for index, point in enumerate(points):
+        if not isinstance(point, Exact):
+            sides.append([None, None])
+            continue
+        sides.append([Edge(point, None)] * 2)
+        if options.principal_value and 0 < index < len(points) - 1:
+            reach = _room(point, points[index - 1], points[index + 1])
+            if middle := fold(chart, point, reach, goal):
+                pieces.append(middle)
+                sides[-1] = [Edge(point - reach), Edge(point + reach)]
+    for (_, left), (right, _) in pairwise(sides):
+        if left and right:
+            pieces.append(Panel(chart, left, right, searches=SEARCHES))
+        elif edge := left or right:
+            pieces += _half_line(chart, edge, 1 if left else -1, goal, options)
+    return pieces
+
+
+def _short(x: Number) -> Exact:
+    with working(20):
+        return exact(+x)
+
+
+def _room(point: Exact, *neighbours: End) -> Exact:
+    gaps = [abs((other - point).rough) for other in neighbours if isinstance(other, Exact)]
+    return _short(min(gaps, default=abs(point.rough) or mp.one) / mp.pi)
+
+
+def _outward(chart: Chart, anchor: Exact, reach: Exact) -> Logarithmic:
+    """t = anchor + reach·2^u."""
+    return Logarithmic(Reciprocal(chart, anchor, reach), ZERO, ONE)
+
+
+def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options) -> list[Piece]:
+    """A panel that holds the bulk, at whatever scale that lies, and the rest beyond it."""
+    unit = _short(sign * (abs(edge.at.rough) or 1) * mp.sqrt(1.17))
+    outward, accuracy = _outward(chart, edge.at, unit), goal.accuracy
+    start = _start(outward, accuracy)
+    seen, has_faded = survey(outward, start, start + ZERO_DEPTH, accuracy)
+    highest = max(s.mass for s in seen)
+    last = max(k for k, s in enumerate(seen) if s.mass >= highest - accuracy)
+    if has_faded and last + 1 < len(seen):
+        inner, outer = seen[last : last + 2]
+        if inner.mass - outer.mass > _STEEP * (outer.u - inner.u):
+            reach = _short(unit.rough * 2 ** _cutoff(outward, inner, outer, highest - accuracy))
+            return [_bulk(chart, edge, reach), Tail(_outward(chart, edge.at, reach), 0, [])]
+    peak = next(s for s in seen if s.mass >= highest - 4) if has_faded else _knee(seen)
+    reach = _short(unit.rough * 2 ** (peak.u + 1))
+    rest = Panel(Reciprocal(chart, edge.at, reach), Edge(ZERO, None), Edge(ONE), searches=SEARCHES)
+    examined = [] if options.may_diverge else with_ends_examined(rest, goal)
+    return [_bulk(chart, edge, reach), *(examined or [rest])]
+
+
+def _bulk(chart: Chart, edge: Edge, reach: Exact) -> Panel:
+    edges = [edge, Edge(edge.at + reach)][:: reach.sign]
+    return Panel(chart, edges[0], edges[1], searches=SEARCHES)
+
+
+def _start(outward: Logarithmic, accuracy: int) -> Number:
+    """A u at which G has not yet begun its last steep fall."""
+    u, outer = mp.zero, None
+    while u > -ZERO_DEPTH:
+        try:
+            inner = sight(outward, u)
+        except Undefined:  # an overflow in floats, perhaps
+            if not outward.integrand.in_floats and u < -ZERO_DEPTH / 2:
+                raise
+            inner = None
+        if inner and outer and inner.value and inner.mass - outer.mass < accuracy / 4:
+            return u
+        u, outer = u * 1.3 - 2, inner
+    return mp.zero
+
+
+def _knee(seen: list[Sighting]) -> Sighting:
+    """For a tail that does not fade: where G stops rising, or else the first sighting."""
+    return next((a for a, b in pairwise(seen) if b.mass - a.mass < (b.u - a.u) / 4), seen[0])
+
+
+def _cutoff(outward: Logarithmic, inner: Sighting, outer: Sighting, level: float) -> Number:
+    """A u just beyond which G has fallen below `level`, by bisection."""
+    low, high = inner.u, outer.u
+    while high - low > 0.25:
+        middle = (low + high) / 2
+        low, high = (middle, high) if sight(outward, middle).mass >= level else (low, middle)
+    return high

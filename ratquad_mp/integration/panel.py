@@ -1,0 +1,166 @@
+"""An interval of one chart, integrated by rational Gauss-Jacobi rules."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from mpmath import mp
+
+from ratquad_mp.integration.charts import Chart, Folded
+from ratquad_mp.integration.goal import Estimate, Goal
+from ratquad_mp.integration.ladder import Ladder
+from ratquad_mp.integration.piece import Piece
+from ratquad_mp.integration.result import Part
+from ratquad_mp.integration.sampler import Sampler, Unbounded
+from ratquad_mp.integration.shape import highest_peak, is_oscillating
+from ratquad_mp.measures.classical import Jacobi, Legendre
+from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.display import brief, decimal
+from ratquad_mp.precision.exact import ZERO, Exact, exact
+from ratquad_mp.rules.poles import Poles, locations, pole_set
+
+FIRST_NODES = 9
+# A pole whose distances to the two ends add up to more half widths than this leaves Gauss rules
+# 4.5 bits a node. Matching it would cost more than it saves.
+_NEAR_ELLIPSE = 5
+_PATIENT_ELLIPSE = 2.3  # 1.5 bits a node, which the largest rules can just make do with
+_MOST_HINTS = 24  # where more poles than this are near, splitting is cheaper than matching
+
+_jacobi = lru_cache(maxsize=64)(Jacobi)
+
+
+class Edge(NamedTuple):
+    at: Exact
+    exponent: Exact | None = ZERO
+    """The power that the weight absorbs here. None if F may be singular, but was not examined."""
+
+
+@dataclass(eq=False)
+class Panel(Piece):
+    """∫ F dv between two edges. Rules see it as g(s) on [−1, 1], so that panels share them."""
+
+    chart: Chart
+    left: Edge
+    right: Edge
+    poles: tuple[Exact, ...] = ()
+    """Those that were found, in v, each as often as it counts."""
+    searches: int = 0
+    """How many more searches may fail, here and in the panels cut from this one."""
+    is_searched: bool = False
+    depth: int = 0
+    first: int = FIRST_NODES
+    is_patient: bool = False
+    is_sliver: bool = False
+    """Whether it was cut out around a singular point, for being too small to matter."""
+    blocked: Exact | None = field(default=None, init=False)
+    """A node at which F turned out to be infinite."""
+    was_enough: bool = field(default=False, init=False)
+    """Whether it met the goal for which it was assessed."""
+
+    def __post_init__(self) -> None:
+        a, b = self.left.at, self.right.at
+        self.middle, self.half = (a + b) / 2, (b - a) / 2
+        self.measure = _jacobi(self.right.exponent or ZERO, self.left.exponent or ZERO)
+        self._map: dict[tuple[int, bool], tuple[Number, Number]] = {}
+        is_weighted = not all(x.is_zero for x in self.measure._exponents)
+        extra = int(max(0, log2(self.middle.rough) - log2(self.half.rough))) + 16
+        g = self._unweighted if is_weighted else self._plain
+        self.sampler = Sampler(self.chart.integrand, g, extra)
+
+    def _plain(self, s: Number) -> Number:
+        key = mp.prec, type(s) is MPFR
+        if key not in self._map:
+            parts = self.middle.value(), self.half.value()
+            self._map[key] = (number(parts[0]), number(parts[1])) if key[1] else parts
+        middle, half = self._map[key]
+        return self.chart(middle + half * s)
+
+    def _unweighted(self, s: Number) -> Number:
+        """F over the weight. It is taken from the nearer end, whose distance then stays exact."""
+        s = to_mpmath(s)
+        below, above = mp.fadd(1, s, exact=True), mp.fsub(1, s, exact=True)
+        edge, offset = (self.left, below) if s < 0 else (self.right, -above)
+        y = self.chart.beside(edge.at, self.half.value(), offset)
+        return y / (above**self.measure.alpha * below**self.measure.beta)
+
+    def point(self, s: Number) -> Exact:
+        return self.middle + self.half * exact(s)
+
+    def part(self, left: Edge, right: Edge, **changes: object) -> Panel:
+        """A panel inside this one. It samples at least as densely, lest it lose a feature."""
+        with working(53):
+            share = float(min(1, ((right.at - left.at).rough / self.half.rough)))
+        first = min(max(FIRST_NODES, int(self.estimate.n * share)), 4 * FIRST_NODES)
+        fresh = {"is_searched": False, "is_patient": False, "is_sliver": False}
+        options = {**fresh, "depth": self.depth + 1, "first": first, **changes}
+        return replace(self, left=left, right=right, **options)  # type: ignore[arg-type]
+
+    @cached_property
+    def near_poles(self) -> tuple[Exact, ...]:
+        """The poles to match, in s."""
+        known = [*self.poles]
+        if self.chart.hints:
+            ranked = pole_set(Legendre(self.left.at, self.right.at), self.chart.hints)
+            chosen, omitted = ranked.choose(ranked.listed_degree + _MOST_HINTS)
+            if omitted and _is_near(omitted.position):
+                chosen = ranked.choose(ranked.listed_degree)[0]
+            known += locations(chosen)
+        mapped = [(z - self.middle) / self.half for z in known]
+        with working(53):
+            return tuple(s for s in mapped if _is_near(s.rough, self.is_patient))
+
+    def assess(self, goal: Goal) -> None:
+        self.was_enough = False
+        ranked = pole_set(self.measure, self.near_poles)
+        ladder = Ladder(self.sampler, ranked, goal._replace(floor=goal.floor / self.half.rough))
+        # A rule without poles is built once for all panels, so it may be twice as large.
+        largest = 30 + goal.accuracy // (4 if self.near_poles else 2)
+        try:
+            estimate = ladder.climb(self.first, largest, self.is_patient)
+        except Unbounded as error:
+            self.blocked, self.estimate = self.point(error.place), Estimate()
+            return
+        with working(ladder.accuracy + 64):
+            if estimate.error > estimate.size and estimate.doubt and not self.is_sliver:
+                peak = highest_peak(estimate.nodes, estimate.values)
+                estimate.doubt = max(estimate.doubt, mp.ldexp(peak, goal.vigilance))
+            if self.is_sliver:
+                estimate.doubt = estimate.error
+            estimate.scale(self.half.value())
+        self.estimate, self.was_enough = estimate, estimate.meets(goal)
+
+    def report(self) -> Part:
+        ends = [self.chart.t(edge.at.value()) for edge in (self.left, self.right)]
+        powers = [
+            f"|t - {brief(t)}|^{decimal(x.rough, 10, strip_zeros=True)}"
+            if mp.isfinite(t)
+            else f"|t|^{decimal(-2 - x.rough, 10, strip_zeros=True)}"
+            for t, x in zip(ends, self.measure._exponents[::-1], strict=True)
+            if not x.is_zero
+        ]
+        if isinstance(self.chart, Folded) and self.left.at.is_zero:
+            ends[0] = self.chart.t(-self.right.at.value())
+        e = self.estimate
+        weight = " ".join(powers).replace("- -", "+ ").replace("t - 0|", "t|") or "1"
+        a, b = sorted(ends)
+        return Part(a, b, self.chart.variable, weight, self._in_t(e.poles), e.n, e.value, e.error)
+
+    def _in_t(self, poles: Poles) -> tuple[Number, ...]:
+        points = [self.middle + self.half * s for s in locations(poles)]
+        return tuple(self.chart.t(v.value()) for v in points if not self.chart.is_at_infinity(v))
+
+    def diagnosis(self) -> str:
+        part = self.report()
+        where = f"between {brief(part.a)} and {brief(part.b)}"
+        if is_oscillating(self.estimate.values):
+            return (
+                f"the integrand oscillates, or is noisy, {where}. For an oscillating tail, turn "
+                "the path into the complex plane or use mpmath's quadosc"
+            )
+        return f"the integrand is hard to resolve {where}. Give its poles or break points there"
+
+
+def _is_near(s: Number, is_patient: bool = False) -> bool:
+    return bool(abs(s - 1) + abs(s + 1) < (_PATIENT_ELLIPSE if is_patient else _NEAR_ELLIPSE))

@@ -1,0 +1,180 @@
+"""What to do with a panel that has missed its goal. Each step gives new pieces, or none."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+from mpmath import mp
+
+from ratquad_mp.integration.charts import Chart, Folded
+from ratquad_mp.integration.ends import divergence, exponent_at, is_simple_pole
+from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.locating import Kind, locate
+from ratquad_mp.integration.panel import Edge, Panel
+from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.placing import distinct, place, spots_in
+from ratquad_mp.integration.search import on_range_bits
+from ratquad_mp.integration.shape import is_oscillating
+from ratquad_mp.integration.snapping import simple_fraction
+from ratquad_mp.integration.tail import towards
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact, precedes
+
+SEARCHES = 3  # after this many in vain, a line of panels searches only where it sees a pole
+_OFF_CENTER = 2.0**-6 + 2.0**-17  # so that no cut falls on a round number, as poles like to
+_POLE_DEPTH = 24  # if this many cuts have not isolated it for the search, it is no pole
+
+
+def refined(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
+    if panel.was_enough:  # the goal has tightened since
+        return [replace(panel, first=panel.estimate.n)]
+    if panel.blocked is not None:
+        return _cut_at(panel, panel.blocked, goal, options)
+    return (
+        with_ends_examined(panel, goal)
+        or _with_poles(panel, goal, options)
+        or _around_trouble(panel, goal, options)
+    )
+
+
+def with_ends_examined(panel: Panel, goal: Goal) -> list[Piece]:
+    """Move a pure power at an end into the weight, and any other singular end to a tail."""
+    edges = [panel.left, panel.right]
+    for side, edge in enumerate(edges):
+        if edge.exponent is None:
+            reach = -panel.half if side else panel.half
+            exponent = exponent_at(panel.chart, edge.at, reach, goal.accuracy)
+            edges[side] = Edge(edge.at, exponent)
+    panel.left, panel.right = edges
+    for side, edge in enumerate(edges):
+        if edge.exponent is None:
+            return _with_tail(panel, side)
+    if (panel.right.exponent, panel.left.exponent) == panel.measure._exponents:
+        return []
+    return [replace(panel)]
+
+
+def _with_tail(panel: Panel, side: int) -> list[Piece]:
+    cut = Edge(panel.point(_OFF_CENTER))
+    end = (panel.left, panel.right)[side].at
+    rest = panel.part(panel.left, cut) if side else panel.part(cut, panel.right)
+    return [rest, *towards(panel.chart, end, cut.at - end)]
+
+
+def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
+    """Search for poles: match those off the range, and fold about or refuse one on it."""
+    if not options.search or panel.chart.integrand.in_floats:
+        return []
+    if panel.is_searched or panel.searches <= 0:
+        return []
+    if panel.depth and is_oscillating(panel.estimate.values):
+        return []
+    spots = distinct(spots_in(panel, goal.accuracy))
+    places = [place(panel, spot, goal.accuracy) for spot in spots]
+    panel.is_searched = True
+    found = [
+        z
+        for z, spot in zip(places, spots, strict=True)
+        if spot.is_off_range
+        for _ in range(spot.order)
+    ]
+    matched = replace(panel, poles=(*panel.poles, *found))
+    for x, spot in sorted(zip(places, spots, strict=True), key=lambda pair: pair[1].z.real):
+        if not spot.is_off_range:
+            if options.principal_value and (pieces := _folded(matched, x, goal)):
+                return pieces
+            raise divergence(panel.chart, x, -spot.order)
+    if len(matched.near_poles) > len(panel.near_poles):
+        return [matched]
+    panel.searches -= 1
+    return []
+
+
+def fold(chart: Chart, pole: Exact, reach: Exact, goal: Goal) -> Panel | None:
+    """The principal value over pole ± reach, if there is a simple pole."""
+    if not is_simple_pole(chart, pole, reach, goal.accuracy):
+        return None
+    folded = Folded(chart, pole, reach, mp.ldexp(1, -2 * goal.accuracy))
+    return Panel(folded, Edge(ZERO), Edge(ONE), searches=1)
+
+
+def _folded(panel: Panel, pole: Exact, goal: Goal) -> list[Piece]:
+    gaps = pole - panel.left.at, panel.right.at - pole
+    if not all(gap.sign > 0 for gap in gaps):
+        return []
+    with working(16):
+        reach = exact(min(gap.rough for gap in gaps) * (1 / 8 + _OFF_CENTER))
+    if not (middle := fold(panel.chart, pole, reach, goal)):
+        return []
+    known = {"poles": (*panel.poles, pole), "searches": SEARCHES}
+    left = panel.part(panel.left, Edge(pole - reach), **known)
+    return [left, middle, panel.part(Edge(pole + reach), panel.right, **known)]
+
+
+def _cut_at(panel: Panel, point: Exact, goal: Goal, options: Options) -> list[Piece]:
+    if options.principal_value and (pieces := _folded(panel, point, goal)):
+        return pieces
+    cut = Edge(point, None)
+    return [panel.part(panel.left, cut), panel.part(cut, panel.right)]
+
+
+def halved(panel: Panel, **changes: object) -> list[Piece]:
+    cut = Edge(panel.point(_OFF_CENTER))
+    return [panel.part(panel.left, cut, **changes), panel.part(cut, panel.right, **changes)]
+
+
+def _enlarged(panel: Panel) -> list[Piece]:
+    """Trouble in no one place takes more nodes, and when those are too many, halving."""
+    if panel.is_patient:
+        return halved(panel)
+    return [replace(panel, is_patient=True, first=2 * panel.estimate.n)]
+
+
+def _name(panel: Panel, low: Number, high: Number) -> Exact | None:
+    """The simple fraction inside the panel that a window in s stands for, if any."""
+    half = panel.half.value()
+    if low == high:
+        return panel.point(low)
+    point = simple_fraction(panel.point((low + high) / 2).value(), half * (high - low) / 2)
+    is_inside = point and precedes(panel.left.at, point) and precedes(point, panel.right.at)
+    return point if is_inside else None
+
+
+def _around_trouble(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
+    if panel.is_patient or is_oscillating(panel.estimate.values):
+        return _enlarged(panel)
+    deepest, name = on_range_bits(goal.accuracy), partial(_name, panel)
+    is_floats = panel.chart.integrand.in_floats
+    kind, low, high = locate(
+        panel.sampler,
+        goal.accuracy,
+        40 if is_floats else deepest,
+        goal.floor / panel.half.rough,
+        goal.bits,
+        lambda low, high: name(low, high) is not None,
+        options.search and not is_floats and panel.depth < _POLE_DEPTH,
+    )
+    if kind is Kind.BROAD:
+        return _enlarged(panel)
+    if kind is Kind.LOCAL:
+        return halved(panel)
+    if kind is Kind.POLE:
+        return halved(panel, searches=max(1, panel.searches))
+    if kind is Kind.END:
+        return _with_tail(panel, int(low > 0))
+    with working(goal.accuracy + deepest + 64):
+        if kind is Kind.POINT:
+            return _cut_at(panel, name(low, high) or panel.point(low), goal, options)
+        if kind is Kind.UNBOUNDED:
+            point = panel.point((low + high) / 2)
+            if options.principal_value and (pieces := _folded(panel, point, goal)):
+                return pieces
+            raise divergence(panel.chart, point)
+        cuts = [Edge(panel.point(s)) for s in (low, high) if abs(s) < 1 - (high - low) / 64]
+    edges = [panel.left, *cuts, panel.right]
+    pieces = [panel.part(a, b) for a, b in pairwise(edges)]
+    if kind is Kind.SLIVER and len(cuts) == 2:
+        pieces[1] = panel.part(*cuts, is_sliver=True)
+    return list(pieces)

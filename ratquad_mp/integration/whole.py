@@ -1,0 +1,122 @@
+"""Pieces that are a whole measure: by its own rational Gauss rules, or mass by mass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from mpmath import mp
+
+from ratquad_mp.integration.goal import Estimate, Goal
+from ratquad_mp.integration.ladder import Ladder
+from ratquad_mp.integration.panel import FIRST_NODES
+from ratquad_mp.integration.piece import Piece
+from ratquad_mp.integration.result import Part
+from ratquad_mp.integration.rungs import new_rung
+from ratquad_mp.integration.sampler import Sampler, Unbounded
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.doubts import TooFewTerms, vouched
+from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.exact import ONE, Exact
+from ratquad_mp.precision.integrand import Integrand
+from ratquad_mp.rules.poles import PoleSet, locations, pole_set
+
+
+@dataclass(eq=False)
+class Whole(Piece):
+    """factor × ∫ f dλ, as the paper computes it."""
+
+    integrand: Integrand
+    factor: Exact
+    ranked: PoleSet
+    is_informed: bool
+    """Whether the user has named the poles, so that no spike need be feared."""
+    fallback: Callable[[], list[Piece]] | None
+    """Panels for f times the density, if there is one."""
+
+    def assess(self, goal: Goal) -> None:
+        goal = goal._replace(floor=goal.floor / self.factor.rough)
+        if self.fallback is None:
+            self.estimate, self.is_stuck = self._from_data(goal._replace(vigilance=0)), True
+        else:
+            goal = goal._replace(vigilance=0) if self.is_informed else goal
+            ladder = Ladder(Sampler(self.integrand), self.ranked, goal)
+            try:
+                self.estimate = ladder.climb(FIRST_NODES, 30 + goal.accuracy // 2, patient=False)
+            except Unbounded:
+                return
+        if self.factor != ONE:
+            with working(2 * goal.accuracy):
+                self.estimate.scale(self.factor.value())
+
+    def _from_data(self, goal: Goal) -> Estimate:
+        """Moments or coefficients may be rounded, or too few. What that does joins the error."""
+        shifts = [mp.zero]
+
+        def climb(ranked: PoleSet) -> Estimate:
+            ladder = Ladder(Sampler(self.integrand), ranked, goal, new_rung)
+            return ladder.climb(FIRST_NODES, 400 + goal.bits, patient=True)
+
+        def compare(shaken: Estimate, given: Estimate) -> float:
+            with working(goal.accuracy + 64):
+                shifts.append(4 * abs(shaken.value - given.value))
+                return log2(goal.tolerance(given.value, given.size)) - log2(shifts[-1]) + goal.bits
+
+        digits = self.integrand.digits
+        try:
+            estimate = vouched(partial(climb, self.ranked), compare, digits)
+        except TooFewTerms:
+            if not self.ranked.entries:
+                raise
+            estimate = vouched(partial(climb, pole_set(self.ranked.measure, ())), compare, digits)
+        estimate.error += max(shifts)
+        return estimate
+
+    def report(self) -> Part:
+        poles = tuple(z.value() for z in locations(self.estimate.poles))
+        return _part(self.ranked.measure, poles, self.estimate)
+
+    def diagnosis(self) -> str:
+        return (
+            f"the rules of this measure have not converged with {self.estimate.n} nodes. "
+            "List the integrand's nearby poles, or give the measure more terms"
+        )
+
+
+@dataclass(eq=False)
+class Masses(Piece):
+    """factor × Σ weight·f(node)."""
+
+    integrand: Integrand
+    factor: Exact
+    measure: Measure
+    is_stuck = True
+
+    def assess(self, goal: Goal) -> None:
+        masses, accuracy = self.measure._masses or (), goal.accuracy
+        rough, terms = (
+            [self._term(node, weight, bits, accuracy) for node, weight in masses]
+            for bits in (accuracy + 32, 2 * accuracy)  # the second shows the nodes' rounding
+        )
+        with working(2 * accuracy):
+            size = mp.fsum(terms, absolute=True)
+            moved = mp.fsum((a - b for a, b in zip(rough, terms, strict=True)), absolute=True)
+            error = moved + mp.ldexp(size, -45 if self.integrand.in_floats else 2 - accuracy)
+            self.estimate = Estimate(mp.fsum(terms), size, error, mp.zero, len(terms))
+
+    def _term(self, node: Exact, weight: Exact, bits: int, accuracy: int) -> Number:
+        sampler = Sampler(self.integrand, lambda _: self.integrand(node.value()))
+        y = sampler.accurate(mp.zero, bits, accuracy)
+        with working(bits):
+            return y * (self.factor * weight).value()
+
+    def report(self) -> Part:
+        return _part(self.measure, (), self.estimate)
+
+    def diagnosis(self) -> str:
+        return "the point masses have not all been summed"
+
+
+def _part(measure: Measure, poles: tuple[Number, ...], e: Estimate) -> Part:
+    return Part(*measure.support, "t", type(measure).__name__, poles, e.n, e.value, e.error)
