@@ -9,11 +9,13 @@ from itertools import groupby
 from mpmath import mp
 
 from ratquad_mp._progress import listening, steps
-from ratquad_mp.errors import BreakdownError
+from ratquad_mp.errors import BreakdownError, InputError
 from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.classical import Classical
 from ratquad_mp.orthopoly.backward import divide_by_moments, starting_index
 from ratquad_mp.orthopoly.discrete import PROCEDURES
-from ratquad_mp.orthopoly.fractions import partial_fractions
+from ratquad_mp.orthopoly.fractions import PartialFraction, partial_fractions
+from ratquad_mp.orthopoly.nodes import NodesAndWeights
 from ratquad_mp.orthopoly.recurrence import Recurrence, with_mass
 from ratquad_mp.orthopoly.signed import signed_measure
 from ratquad_mp.precision.arithmetic import log2
@@ -41,8 +43,7 @@ def by_partial_fractions(
     for group in steps(groups, "partial fractions"):
         pole = replace(by_value[group[0].pole], multiplicity=len(group))
         with listening(None):
-            divided = _powers(measure, pole, n + any(fraction.d for fraction in group), fixed)
-            nodes, masses = signed_measure(n, zip(group, divided, strict=True))
+            nodes, masses = _block(measure, pole, group, n, fixed)
         points += nodes
         weights += masses
     sign = sign_at(poles, measure._recurrence(1).alpha[0])
@@ -57,6 +58,35 @@ def by_partial_fractions(
     return with_mass(recurrence, recurrence.beta[0] / normalization(poles))
 
 
+def _block(
+    measure: Measure, pole: Pole, fractions: list[PartialFraction], n: int, fixed: bool
+) -> NodesAndWeights:
+    """The signed measure of one pole's fractions."""
+    if pole.is_in_gap:
+        fractions = _over_even_powers(fractions)
+    terms = n + any(fraction.d for fraction in fractions)
+    if not (measure._masses and terms > measure._available_terms):
+        return signed_measure(n, zip(fractions, _powers(measure, pole, terms, fixed), strict=True))
+    # n point masses have no further term, and need none: their n-point rule is the measure itself.
+    points, weights = [], []
+    for fraction, divided in zip(fractions, _powers(measure, pole, n, fixed), strict=True):
+        nodes, masses = signed_measure(n, [(replace(fraction, c=1, d=0), divided)])
+        points += nodes
+        weights += [(fraction.c + fraction.d * t) * w for t, w in zip(nodes, masses, strict=True)]
+    return points, weights
+
+
+def _over_even_powers(fractions: list[PartialFraction]) -> list[PartialFraction]:
+    """Join the terms in twos. In a gap of the support, only even powers keep dλ of one sign."""
+    if len(fractions) % 2:
+        raise InputError(
+            "partial fractions cannot give dλ/|ω| for a pole of odd order in a gap of the support, "
+            "where ω changes sign. Use the method 'division'."
+        )
+    pairs = zip(fractions[::2], fractions[1::2], strict=True)
+    return [replace(even, c=even.c - odd.c * odd.pole, d=odd.c) for odd, even in pairs]
+
+
 def _powers(measure: Measure, pole: Pole, n: int, fixed: bool) -> Iterator[Recurrence]:
     """At least n terms of dλ/q, dλ/q², ..., where q is the pole's linear or quadratic factor."""
     z = pole.location.number()
@@ -66,7 +96,8 @@ def _powers(measure: Measure, pole: Pole, n: int, fixed: bool) -> Iterator[Recur
             recurrence = divide_by_moments(size, recurrence, z.real, z.imag)
             yield recurrence
         return
-    for power in range(1, pole.multiplicity + 1):
+    step = 2 if pole.is_in_gap else 1
+    for power in range(step, pole.multiplicity + 1, step):
         direct = by_division(measure, (replace(pole, multiplicity=power),), n, fixed)
         is_negative = not pole.is_pair and power % 2 and z > direct.alpha[0]
         yield with_mass(direct, -direct.beta[0]) if is_negative else direct
@@ -78,12 +109,16 @@ def _sizes(measure: Measure, pole: Pole, n: int) -> list[int] | None:
     They do not suit a repeated pole on an unbounded support at any precision: more bits call for
     a longer first division, which loses more bits than were added.
     """
+    if pole.is_in_gap or not _has_cheap_terms(measure):
+        return None
     if pole.multiplicity > 1 and not all(map(mp.isfinite, measure.support)):
         return None
     sizes = [n]
     for _ in range(pole.multiplicity):
         count = 2 * sizes[0]
-        limit = int(min(count + _MAX_TAIL, measure._available_terms - 1))
+        limit = int(
+            min(count + min(_MAX_TAIL, measure._longest_tail), measure._available_terms - 1)
+        )
         if sizes[0] > 2 * n + _MAX_HANDED_ON or limit <= count:
             return None
         index = starting_index(count, pole.position, mp.ldexp(1, -mp.prec), measure._band, limit)
@@ -91,3 +126,9 @@ def _sizes(measure: Measure, pole: Pole, n: int) -> list[int] | None:
             return None
         sizes.insert(0, index + 1)
     return sizes
+
+
+def _has_cheap_terms(measure: Measure) -> bool:
+    """Whether its recurrence is given, and not worked out from a weight, masses or a sum."""
+    (_, part), *others = measure._summands
+    return not others and (isinstance(part, Classical) or not (part._has_density or part._masses))

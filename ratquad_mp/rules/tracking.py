@@ -164,7 +164,6 @@ def _diagnosed(report: Tracking) -> Tracking:
     """Add where a rule's digits went."""
     losses = dict(report.losses)
     if pair := recurrences(report.low, report.high, report.low_precision):
-        losses |= _losses(
-            parts_of(pair[0], mp.prec), parts_of(pair[1], mp.prec), report.low_precision
-        )
+        low, high = (parts_of(recurrence, mp.prec) for recurrence in pair)
+        losses |= _losses(low, high, report.low_precision)
     return replace(report, losses=losses, constants=constants(report.high))

@@ -101,3 +101,28 @@ def test_the_backward_recurrences_start_where_table_3_6_says(monkeypatch):
     monkeypatch.setattr(backward, "backward_moments", spy)
     rq.recurrence(20, rq.Legendre(), ["1.1", "1.1"], precision=84, **METHOD)  # 2^−84 ≈ 0.5e-25
     assert starts == [backward.starting_index(2 * 107, 1.1, 0.5e-25), 106]
+
+
+POINTS = {0: 1, 1: 2, 2: 1, 5: 3, 6: 1, 7: 1}
+
+
+@pytest.mark.parametrize(
+    "n, poles", [(2, [3.5]), (4, [3.5] * 4 + [1.25, 9]), (5, [-1, 3 + 1j, 1 + 2j]), (6, [3.5, 9])]
+)
+def test_point_masses_with_poles_in_their_gaps(n, poles):
+    rule = rq.gauss(n, rq.Discrete([*POINTS], [*POINTS.values()]), poles, digits=20, **METHOD)
+    with mp.workdps(40):
+        for z, s in Counter(rule.poles).items():
+            expected = mp.fsum(w / (t - z) ** s for t, w in POINTS.items())
+            assert_close(rule(lambda t, z=z, s=s: (t - z) ** -s), expected, 18)
+
+
+def test_the_recurrence_for_a_simple_pole_in_a_gap_is_refused():
+    with pytest.raises(rq.InputError, match="division"):
+        rq.recurrence(3, rq.Legendre(0, 1) + rq.Legendre(2, 3), [1.25], **METHOD)
+
+
+def test_a_weight_function_gives_the_rule_of_its_classical_twin():
+    poles = [2, 2, 0.25 + 1j]
+    rule = rq.gauss(3, rq.Weight("t", 0, 1), poles, digits=15, **METHOD)
+    assert_same(rule, rq.gauss(3, rq.Jacobi(0, 1, 0, 1), poles, digits=20), 15)
