@@ -22,11 +22,12 @@ def track(*words):
     return CliRunner().invoke(ratquad, ["track", *words], catch_exceptions=False)
 
 
-def test_a_breakdown_at_either_precision_is_a_row():
-    options = ["--method", "partial-fractions", "--low", "12", "--high", "single"]
-    result = track(*EXAMPLE, "-n", "2,10,20", *options)
+@pytest.mark.parametrize("pole, count", [("2", 0), ("1+1e-10", 1), ("1+1e-20", 2)])
+def test_a_breakdown_at_either_precision_is_a_row(pole, count):
+    # A pole that rounds onto the support leaves nothing to compute with.
+    result = track("exp(t)", "--pole", pole, "-n", "2", "--low", "single", "--high", "double")
     assert result.exit_code == 0
-    assert [row.count("breaks down") for row in result.stdout.splitlines()[2:5]] == [0, 1, 2]
+    assert result.stdout.splitlines()[2].count("breaks down") == count
 
 
 def test_json_holds_both_sums():

@@ -40,8 +40,8 @@ def test_each_table_agrees_but_for_the_known_cells(table):
 
 
 def test_the_running_text_differs_only_in_the_weight_of_example_3_2(monkeypatch):
-    # The two searches for a breakdown in DP are left out, since they take as long as the rest.
-    quick = [row for row in text.TEXT_ROWS if "cyber-double" not in getattr(row, "args", ())]
+    slow = {"cyber-double", 33, 35}  # the searches for a breakdown in DP, and two repeats of n = 40
+    quick = [row for row in text.TEXT_ROWS if slow.isdisjoint(getattr(row, "args", ()))]
     monkeypatch.setattr(paper, "TEXT_ROWS", quick)
     cells = paper.recompute("text")
     (wrong,) = [cell for cell in cells if cell.status == "differs"]

@@ -79,7 +79,7 @@ def test_digits_succeed_where_the_paper_failed(n, poles):
 
 def test_a_breakdown_names_its_index():
     with pytest.raises(rq.BreakdownError) as caught:
-        rq.gauss(30, *EXAMPLE_3_2, precision="cyber-single", **METHOD)
+        rq.gauss(14, *EXAMPLE_3_2, precision="single", **METHOD)
     assert f"β_{caught.value.index} = -" in str(caught.value)
 
 
