@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -22,10 +22,11 @@ T = TypeVar("T")
 
 VARIANTS = (1, 2, 3)  # one change of the data may happen to cancel, but three hardly do
 _MARGIN_BITS = 2
+_NEXT_TO_NOTHING = 12  # bits: about what one more term takes from ill-conditioned moments
 
 
 class TooFewTerms(InputError):
-    """The measure does not have, or its data do not give, as many terms as are needed."""
+    """The measure lacks a term that is needed, or its data do not give it to enough digits."""
 
 
 class Doubt(NamedTuple):
@@ -33,7 +34,6 @@ class Doubt(NamedTuple):
 
     cause: str
     remedy: str
-    kind: type[InputError] = InputError
 
 
 @dataclass
@@ -52,26 +52,53 @@ def vouched(compute: Callable[[], T], compare: Callable[[T, T], float], digits: 
     `compare` gives the bits that two results share. Exact data cost no second run. `compute`
     must not take rules from a cache, which would hide the data behind them.
     """
-    trial = _Trial(digits)
+    with _in_force(_Trial(digits)) as trial:
+        result = compute()
+        if digits and (
+            weakest := _weakest(trial, compute, compare, result, digits_to_bits(digits))
+        ):
+            doubt, bits = weakest
+            raise TooFewTerms(
+                f"{doubt.cause}: they give about {int(max(0, bits) * math.log10(2))} of the "
+                f"{digits} digits that are needed. {doubt.remedy}"
+            )
+    return result
+
+
+def limiting_doubt(compute: Callable[[], T], compare: Callable[[T, T], float]) -> Doubt | None:
+    """A doubt about the data that leaves next to nothing of `compute()`, if there is one."""
+    with _in_force(_Trial(0)) as trial:
+        try:
+            weakest = _weakest(trial, compute, compare, compute(), _NEXT_TO_NOTHING)
+        except RatquadError:
+            return next(iter(trial.doubts), None)
+    return weakest[0] if weakest else None
+
+
+def _weakest(
+    trial: _Trial, compute: Callable[[], T], compare: Callable[[T, T], float], result: T, bits: int
+) -> tuple[Doubt, float] | None:
+    """A doubt under which the result keeps fewer than `bits`, and how many it keeps."""
+    for doubt in list(trial.doubts):
+        shared = math.inf
+        for variant in VARIANTS:
+            trial.doubts[doubt] = variant
+            try:
+                shared = min(shared, compare(compute(), result) - _MARGIN_BITS)
+            except (RatquadError, ZeroDivisionError):
+                shared = 0
+                break
+        trial.doubts[doubt] = 0
+        if shared < bits:
+            return doubt, shared
+    return None
+
+
+@contextmanager
+def _in_force(trial: _Trial) -> Iterator[_Trial]:
     token = _trial.set(trial)
     try:
-        result = compute()
-        for doubt in list(trial.doubts) if digits else ():
-            shared = math.inf
-            for variant in VARIANTS:
-                trial.doubts[doubt] = variant
-                try:
-                    shared = min(shared, compare(compute(), result) - _MARGIN_BITS)
-                except RatquadError:
-                    shared = 0
-            trial.doubts[doubt] = 0
-            if digits and shared < digits_to_bits(digits):
-                good = int(max(0, shared) * math.log10(2))
-                raise doubt.kind(
-                    f"{doubt.cause}: they give about {good} of the {digits} digits that are "
-                    f"needed. {doubt.remedy}"
-                )
-        return result
+        yield trial
     finally:
         _trial.reset(token)
 
@@ -81,14 +108,9 @@ def never_unvouched(compute: Callable[[], T], compare: Callable[[T, T], float]) 
     return compute() if _trial.get() else vouched(compute, compare, mp.dps)
 
 
-@contextmanager
-def unpromised() -> Iterator[None]:
+def unpromised() -> AbstractContextManager[object]:
     """Take the data as given, for an estimate on which no digit depends."""
-    token = _trial.set(_Trial(0))
-    try:
-        yield
-    finally:
-        _trial.reset(token)
+    return _in_force(_Trial(0))
 
 
 def variant_for(doubt: Doubt) -> int:

@@ -125,10 +125,16 @@ def _inside(a: End, b: End, fraction: float) -> Exact:
     return b - exact((1 - fraction) / fraction) if isinstance(b, Exact) else exact(8 * fraction - 4)
 
 
-def centered(measure: Measure, recurrence: Recurrence) -> Recurrence:
-    """With each α_k exactly at the origin, for a measure that was found to be even about it."""
+def centered(measure: Measure, recurrence: Recurrence, unit: Number = None) -> Recurrence:
+    """With each α_k exactly at the origin, for a measure that was found to be even about it.
+
+    An α may be off by the rounding error of `unit`, which by default is the measure's own.
+    """
     origin = measure._origin.number()
-    size = max(log2(origin), log2(measure._unit), *(log2(b) / 2 for b in recurrence.beta[1:]))
+    if all(alpha == origin for alpha in recurrence.alpha):
+        return recurrence
+    spreads = (log2(b) / 2 for b in recurrence.beta[1:])
+    size = max(log2(origin), log2(measure._unit if unit is None else unit), *spreads)
     for k, alpha in enumerate(recurrence.alpha):
         if mp.prec >= 64 and log2(alpha - origin) > size + 24 - mp.prec * 7 / 8:
             raise InputError(

@@ -52,6 +52,7 @@ class Weight(General):
     ['0.25', '0.46428571428571428571']
     """
 
+    _longest_tail = 100  # terms cost their square, and dividing the mesh needs no tail
     _w: Density
     _given: Any
     _listed: tuple[Exact, ...]
@@ -65,7 +66,7 @@ class Weight(General):
         self._define(_w=density, _given=w, _ends=ends, _listed=listed, _has_text=bool(expression))
         self._define(_breaks=tuple(ascending([*listed, *inside])))
         # A function may have state, so two measures that are made from it need not be the same.
-        identity = expression.tree if expression else secrets.token_hex()
+        identity = str(expression) if expression else secrets.token_hex()
         self._define(_arguments=(identity, *ends, listed))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -12,28 +12,27 @@ from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.display import brief
 from ratquad_mp.rules.denominator import denominators
 from ratquad_mp.rules.lengths import lengths
-from ratquad_mp.rules.poles import Poles, seen_from
+from ratquad_mp.rules.poles import Poles, divisors, seen_from
 
 MAX_EXTRA_POINTS = 3000  # the points cost O(N²), and this many take about half a minute
 
 
 def by_discretization(measure: Measure, poles: Poles, n: int, procedure: str) -> Recurrence:
     """n terms for dλ/∏|t − pole|, from the discrete inner product (2.21), (2.24)."""
-    if measure._masses:
-        measure._recurrence(n)  # which refuses more terms than there are points
     nodes, weights = [], []
     for factor, part in measure._summands:
-        points, masses = _stand_in(part, seen_from(part, poles), n)
+        points, masses = _stand_in(part, seen_from(part, poles), n, part is measure)
         nodes += points
         weights += [factor.number() * w for w in masses]
-    weights = [w / d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
     return PROCEDURES[procedure](n, nodes, weights)
 
 
-def _stand_in(measure: Measure, poles: Poles, n: int) -> NodesAndWeights:
-    if masses := measure._masses:
-        return [t.number() for t, _ in masses], [w.number() for _, w in masses]
-    limit = n + MAX_EXTRA_POINTS
+def _stand_in(measure: Measure, poles: Poles, n: int, is_alone: bool) -> NodesAndWeights:
+    """Point masses for dλ/∏|t − pole|. A measure that can discretize itself needs no large rule."""
+    terms = n if is_alone or not measure._masses else min(n, len(measure._masses))
+    if own := measure._divided(terms, divisors(poles)):
+        return nodes_and_weights(own)
+    limit = n + min(MAX_EXTRA_POINTS, measure._longest_tail)
     sizes = lengths(measure, poles, n, mp.prec, limit)
     if max(sizes) > limit:
         pole = poles[sizes.index(max(sizes))]
@@ -41,4 +40,5 @@ def _stand_in(measure: Measure, poles: Poles, n: int) -> NodesAndWeights:
             f"the pole {brief(pole.location.rough)} is too near the support for discretization, "
             f"which would need over {limit:,} points at this precision. Use the method 'division'."
         )
-    return nodes_and_weights(measure._recurrence(int(max(sizes))))
+    nodes, weights = nodes_and_weights(measure._recurrence(int(max(sizes))))
+    return nodes, [w / d for w, d in zip(weights, denominators(poles, nodes), strict=True)]

@@ -19,7 +19,7 @@ from ratquad_mp.orthopoly.division import divide_by_linear_factor, divide_by_qua
 from ratquad_mp.orthopoly.recurrence import Recurrence, head, with_mass
 from ratquad_mp.precision.arithmetic import Number, log2, number, working
 from ratquad_mp.rules.lengths import gain, lengths
-from ratquad_mp.rules.poles import Pole, Poles, are_symmetric, seen_from
+from ratquad_mp.rules.poles import Pole, Poles, are_symmetric, divisors, seen_from
 
 
 def by_division(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurrence:
@@ -30,7 +30,7 @@ def by_division(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurren
     from ratquad_mp.measures.sums import combined
 
     def divided(part: Measure, terms: int) -> Recurrence:
-        own = part._divided(terms, tuple((pole.location, pole.multiplicity) for pole in poles))
+        own = part._divided(terms, divisors(poles))
         return own or _from_recurrence(part, seen_from(part, poles), terms, fixed)
 
     recurrence = combined(measure, n, divided)

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from mpmath import mp
 
 from ratquad_mp.errors import InputError, RatquadError
-from ratquad_mp.measures.base import Measure
+from ratquad_mp.measures.base import Divisors, Measure
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree, precedes
 from ratquad_mp.precision.syntax import Tree, literal, mentions, parse, substitute, unparse
@@ -58,6 +58,11 @@ def locations(poles: Poles) -> list[Exact]:
         for pole in poles
         for z in (pole.location, pole.location.conjugate())[: 1 + pole.is_pair] * pole.multiplicity
     ]
+
+
+def divisors(poles: Poles) -> Divisors:
+    """The poles as a measure takes them."""
+    return tuple((pole.location, pole.multiplicity) for pole in poles)
 
 
 def guard_bits(measure: Measure, poles: Poles) -> int:

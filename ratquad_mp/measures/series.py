@@ -1,0 +1,297 @@
+"""A user's numbers for k = 0, 1, ...: a list, or a formula or function of k. How exact are they?"""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
+from random import Random
+from typing import Any, NamedTuple
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError, RatquadError
+from ratquad_mp.measures.discrete import listed
+from ratquad_mp.measures.doubts import Doubt, variant_for
+from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.evaluation import UNDEFINED
+from ratquad_mp.precision.exact import Exact, Value, exact_end, exact_real, from_tree
+from ratquad_mp.precision.expression import Expression
+from ratquad_mp.precision.syntax import literal, mentions, parse, substitute, unparse
+
+_DECIMAL = re.compile(r"\s*[-+]?(\d*)(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?\s*", re.ASCII)
+_LEAST_ROUNDED_DIGITS = 5  # a shorter decimal, such as 0.15, is taken to mean itself
+_LEAST_ROUNDED_BITS = 17  # and so is a shorter binary fraction
+_LEAST_TABLE_BITS = 48  # a function whose values all stop at one such length reads a table
+_GUARD_BITS = 32  # for the rounding inside a formula
+
+
+class Series(ABC):
+    """Numbers that are indexed by k. `digits` says how many of theirs are right, if it is known."""
+
+    length: float = math.inf
+    identity: Hashable
+    has_text = True
+    digits: float | None = None
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    @abstractmethod
+    def _given(self, indices: range) -> tuple[list[Number], list[Number] | None]:
+        """The values in the arithmetic in force, and the error that each may have, if any."""
+
+    @abstractmethod
+    def constant(self, indices: range) -> Exact | None:
+        """The one exact value that all of these have, if they have one."""
+
+    def values(self, indices: range) -> list[Number]:
+        """At the working precision: as given, or moved within their errors for a doubt's sake."""
+        values, radii = self._given(indices)
+        if self.digits == math.inf:
+            return values
+        if self.digits is not None:
+            stated = _relative(values, self.digits)
+            radii = [*map(max, stated, radii)] if radii else stated
+        if not radii or not any(radii):
+            return values
+        variant = variant_for(self.doubt)
+        if not variant:
+            return values
+        signs = [(1, (-1) ** k, Random(k).choice((-1, 1)))[variant - 1] for k in indices]
+        return [x + sign * radius for x, sign, radius in zip(values, signs, radii, strict=True)]
+
+    @property
+    def doubt(self) -> Doubt:
+        return Doubt(
+            f"the {self.name} have too few digits",
+            "Give them exactly (as integers, fractions or expressions) or to more digits, or ask "
+            "for fewer digits or a smaller n. If they are exact as they stand, pass digits=inf.",
+        )
+
+
+def _relative(values: Sequence[Number], digits: float) -> list[Number]:
+    unit = number(5 * mp.power(10, -digits))  # half a unit in the last digit of 1.00...
+    return [abs(x) * unit for x in values]
+
+
+class Table(Series):
+    """A list. Its binary numbers count as rounded to their length, and its decimals as written."""
+
+    def __init__(self, entries: Iterable[Value], name: str) -> None:
+        given = listed(entries, name)
+        super().__init__(name)
+        self.entries = [exact_real(x, f"each of the {name}") for x in given]
+        self.length = len(given)
+        self.binary_digits = _binary_digits(given)
+        decimals = [_decimal(x) for x in given]
+        self.is_decimal = any(
+            d and d.digits >= _LEAST_ROUNDED_DIGITS and _looks_rounded(x, d)
+            for x, d in zip(self.entries, decimals, strict=True)
+        )
+        self._decimals = decimals if self.is_decimal else [None] * len(given)
+        self.identity = tuple(self.entries), tuple(d and d.place for d in self._decimals)
+
+    def __repr__(self) -> str:
+        """Text that is read as just as exact: a fraction is not written as a long decimal."""
+        return repr(
+            [
+                d.text if d else str(x.fraction) if _reads_rounded(x) else x
+                for x, d in zip(self.entries, self._decimals, strict=True)
+            ]
+        )
+
+    def constant(self, indices: range) -> Exact | None:
+        first, *rest = [self.entries[k] for k in indices]
+        is_exact = self.digits == math.inf or not (self.digits or self.is_decimal)
+        if not (is_exact or first.is_zero):
+            return None
+        return first if all((x - first).is_zero for x in rest) else None
+
+    def _given(self, indices: range) -> tuple[list[Number], list[Number] | None]:
+        values = [self.entries[k].number() for k in indices]
+        if not self.is_decimal:
+            return values, None
+        # A short decimal among long ones has dropped its zeros, whichever way the rest are cut.
+        finest = min(d.place for d in self._decimals if d and d.digits)
+        longest = max(d.digits for d in self._decimals if d)
+        places = [
+            min(d.place, max(finest, d.place + d.digits - longest)) if d and d.digits else None
+            for d in map(self._decimals.__getitem__, indices)
+        ]
+        return values, [number(0 if p is None else mp.power(10, p) / 2) for p in places]
+
+
+class _Decimal(NamedTuple):
+    text: str
+    digits: int
+    place: int
+    """The power of ten of the last digit."""
+
+
+def _decimal(x: Value) -> _Decimal | None:
+    match = isinstance(x, str | Decimal) and _DECIMAL.fullmatch(str(x))
+    if not match or (match[2] is None and match[3] is None):
+        return None
+    fraction = match[2] or ""
+    digits = len((match[1] + fraction).lstrip("0"))
+    return _Decimal(str(x).strip(), digits, int(match[3] or 0) - len(fraction))
+
+
+def _looks_rounded(x: Exact, written: _Decimal) -> bool:
+    """Chance does not make a rounded decimal a binary fraction, as 0.015625 is."""
+    q = x.fraction
+    return q is None or written.place >= 0 or bool(q.denominator & (q.denominator - 1))
+
+
+def _reads_rounded(x: Exact) -> bool:
+    written = _decimal(str(x))
+    return bool(written and written.digits >= _LEAST_ROUNDED_DIGITS)
+
+
+def _bits(x: Value) -> int:
+    """The length of a binary number's mantissa; 0 for any other number, or a small whole one."""
+    x = to_mpmath(x)
+    if isinstance(x, numbers.Rational | Decimal | str | Exact | type(mp.pi)):
+        return 0
+    if type(x) is not mp.mpf:
+        x = exact_real(x, "each value").rough
+    return 0 if mp.isint(x) and log2(x) < 53 else int(x._mpf_[3])
+
+
+def _binary_digits(values: Sequence[Value]) -> float | None:
+    """How many digits of floats or mpfs can be right, or None if none of them looks rounded."""
+    widths: dict[type, int] = {}
+    for x in values:
+        if (bits := _bits(x)) >= _LEAST_ROUNDED_BITS:
+            widths[type(x)] = max(widths.get(type(x), 0), 53 if isinstance(x, float) else bits)
+    # One unit in the last of b bits is 5·10^−digits.
+    return math.floor(10 * (min(widths.values()) - 1) * math.log10(2) + 7) / 10 if widths else None
+
+
+class Formula(Series):
+    """An expression in k, or one number for every k."""
+
+    def __init__(self, formula: Value, name: str) -> None:
+        super().__init__(name)
+        self._tree = (
+            parse(formula, ["k"]) if isinstance(formula, str) else exact_real(formula, name).tree
+        )
+        self.identity = unparse(self._tree)
+        self._expression = Expression(substitute(self._tree, {"k": ("name", "t")}))
+
+    def __repr__(self) -> str:
+        return repr(self.identity)
+
+    def constant(self, indices: range) -> Exact | None:
+        values = {self._exact(k) for k in (indices if mentions(self._tree, "k") else indices[:1])}
+        first = values.pop()
+        is_exact = self.digits in (None, math.inf) or first.is_zero
+        return first if is_exact and not values else None
+
+    def _exact(self, k: int) -> Exact:
+        try:
+            return exact_real(from_tree(substitute(self._tree, {"k": literal(k)})), "it")
+        except InputError as error:
+            raise InputError(f"the formula for the {self.name} fails at k = {k}: {error}") from None
+
+    def _given(self, indices: range) -> tuple[list[Number], None]:
+        with working(mp.prec + _GUARD_BITS):
+            values = [*map(self._value, indices)]
+        return [+x if type(x) is MPFR else number(x) for x in values], None
+
+    def _value(self, k: int) -> Number:
+        """Quickly. A 0 may be a cancellation that two precisions share, so it is made sure of."""
+        try:
+            x = self._expression(number(k))
+            if x and not x.imag and abs(log2(x)) < math.inf:
+                return x.real
+        except UNDEFINED:
+            pass
+        return self._exact(k).value()
+
+
+class Function(Series):
+    """A function of k, which is called anew at each working precision."""
+
+    has_text = False
+
+    def __init__(self, function: Callable[[int], Value], name: str) -> None:
+        super().__init__(name)
+        self._function = function
+        self.identity = secrets.token_hex()  # it may have state, so it equals no other
+
+    def __repr__(self) -> str:
+        return getattr(self._function, "__name__", "<function>")
+
+    def constant(self, indices: range) -> Exact | None:
+        with working(1600):  # which shows a difference of 1e-480
+            given = self._call(indices[0])
+            first = exact_real(given, "it")
+            is_exact = self.digits in (None, math.inf) and _bits(given) < _LEAST_ROUNDED_BITS
+            same = all((exact_real(self._call(k), "it") - first).is_zero for k in indices)
+        return first if same and (is_exact or first.is_zero) else None
+
+    def _call(self, k: int) -> Value:
+        try:
+            x = self._function(k)
+        except RatquadError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"the function for the {self.name} raised {error!r} at k = {k}. It must have a "
+                "value for every k. If there are only so many, give them as a list."
+            ) from error
+        if type(x) is int or (type(x) is mp.mpf and mp.isfinite(x)):
+            return x
+        exact_real(x, f"the function for the {self.name}, at k = {k},")
+        return x
+
+    def _given(self, indices: range) -> tuple[list[Number], list[Number] | None]:
+        with working(mp.prec + _GUARD_BITS):
+            given = [*map(self._call, indices)]
+        values = [
+            number(x) if type(x) in (int, mp.mpf) else exact_real(x, "it").number() for x in given
+        ]
+        if not _are_stored([x for x in given if type(x) is mp.mpf]):
+            given = [x for x in given if type(x) is not mp.mpf]
+        digits = _binary_digits(given)
+        return values, _relative(values, digits) if digits else None
+
+
+def _are_stored(values: Sequence[Number]) -> bool:
+    """Whether mpfs were made at a lower precision: most of them then end at about one length."""
+    lengths = [bits for bits in map(_bits, values) if bits >= _LEAST_ROUNDED_BITS]
+    longest = max(lengths, default=0)
+    full = sum(bits > longest - 4 for bits in lengths)
+    return _LEAST_TABLE_BITS <= longest < mp.prec and 2 * full > len(lengths)
+
+
+def series(given: Any, name: str) -> Series:
+    if callable(given) and not hasattr(given, "_mpf_"):
+        return Function(given, name)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return Formula(given, name)
+    return Table(given, name)
+
+
+def stated_digits(digits: Value, *given: Series) -> float | None:
+    """The digits that the user vouches for, or else those that binary numbers in lists can have.
+
+    They are put in force for each of the series.
+    """
+    if digits is None:
+        found = [s.binary_digits for s in given if isinstance(s, Table) and s.binary_digits]
+        checked = min(found, default=None)
+    else:
+        end = exact_end(digits, "digits")
+        checked = end if isinstance(end, float) else round(float(end.rough), 1)
+        if not checked >= 1:
+            raise InputError("digits must be at least 1, or inf for data that are exact.")
+    for s in given:
+        s.digits = checked
+    return checked
