@@ -89,7 +89,7 @@ def _hex(x: Number) -> str:
 class SavedMeasure(Measure):
     """Stands for a measure of which a file holds only the description."""
 
-    _has_density = False
+    _has_density = _has_text = False
 
     def __init__(self, description: str) -> None:
         self._define(_arguments=(description,), _origin=ZERO, _unit=mp.one)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from mpmath import mp
 
 from ratquad_mp.errors import ConvergenceError, InputError, RatquadError
+from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief, decimal
 from ratquad_mp.precision.settings import MAX_DIGITS, Setting, agreement, digits_to_bits
@@ -125,37 +126,49 @@ def _scaled(rule: Rule, scaling: str | None, bits: int) -> tuple[Columns, int]:
             kept = bits + log2(divisors[0]) - log2(mp.fsum(rule.weights, absolute=True))
         else:
             divisors = _densities(rule, [*rule.nodes])
-            # What a node's own error does to the density there: much, beside a singular end.
-            nudged = [t - mp.ldexp(t, -bits) for t in rule.nodes]
-            a, b = rule.measure.support
-            nudged = [
-                s if a < s < b else 2 * t - s for s, t in zip(nudged, rule.nodes, strict=True)
-            ]
-            try:
-                kept = min(bits, max(0, agreement(_densities(rule, nudged), divisors)))
-            except InputError:
-                kept = 0
+            kept = min(bits, max(0, _steadiness(rule, divisors, bits)))
         weights = [w / d for w, d in zip(rule.weights, divisors, strict=True)]
         embedded = [w / d for w, d in zip(inner, divisors[1::2], strict=False)]
     return Columns(numbers.nodes, weights, embedded), int(kept) - 1
 
 
+def _steadiness(rule: Rule, densities: list[Number], bits: int) -> float:
+    """The bits of the densities that survive their own rounding, and the error of the nodes."""
+    with working(mp.prec + 64):
+        a, b = rule.measure.support
+        inward = [(t - mp.ldexp(t, -bits), t + mp.ldexp(t, -bits)) for t in rule.nodes]
+        try:
+            return agreement(
+                _densities(rule, [s if a < s < b else t for s, t in inward]), densities
+            )
+        except InputError:
+            return 0
+
+
+def _density(measure: Measure, t: Number) -> Number:
+    """At an end of the support it is that of the summands which reach there."""
+    if t not in measure.support:
+        return measure._density(t)
+    reaching = [(c, part) for c, part in measure._summands if t in part.support]
+    return mp.fsum(c.value() * part._density(t) for c, part in reaching)
+
+
 def _densities(rule: Rule, points: list[Number]) -> list[Number]:
     measure, way_out = rule.measure, "Export the weights as they are."
     if not measure._has_density:
-        raise InputError(f"{measure!r} has no weight function to divide by. {way_out}")
+        raise InputError(f"{measure!r:.80} has no weight function to divide by. {way_out}")
     with working(rule.precision):
-        ends = measure.support  # as the rule has them
-    inside = dict(zip(ends, measure.support, strict=True))
+        a, b = measure.support  # as the rule has them
+    sharper = dict(zip((a, b), measure.support, strict=True))
     densities = []
     for t in points:
         try:
-            density = measure._density(inside.get(t, t)) if ends[0] <= t <= ends[1] else 0
+            density = _density(measure, sharper.get(t, t)) if a <= t <= b else 0
         except (ArithmeticError, InputError):
             density = mp.inf
         if not 0 < density < mp.inf:
             raise InputError(
-                f"the weight function is {'infinite or undefined' if density else '0'} at the "
+                f"the weight function is {'0' if density <= 0 else 'infinite or undefined'} at the "
                 f"node {brief(t)}, so no weight can be divided by it. {way_out}"
             )
         densities.append(density)

@@ -44,6 +44,8 @@ def rebuilt(rule: Rule, digits: int) -> Rule:
 
 def measure_text(measure: Measure) -> str | None:
     """The text that reads back as this measure, if there is one."""
+    if not measure._has_text:
+        return None
     try:
         return repr(measure) if measure_from_text(repr(measure)) == measure else None
     except RatquadError:
