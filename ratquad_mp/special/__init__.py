@@ -1,0 +1,1 @@
+"""Generalized Fermi-Dirac and Bose-Einstein integrals."""
