@@ -1,0 +1,131 @@
+"""`ratquad table`."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import ExitStack
+
+import click
+
+from ratquad_mp._progress import listening
+from ratquad_mp.cli import common
+from ratquad_mp.errors import InputError
+from ratquad_mp.precision.settings import whole_number
+from ratquad_mp.tables import tabulate, workers
+from ratquad_mp.tables.files import FORMATS
+from ratquad_mp.tables.sweep import WINDOW
+
+_MAX_JOBS = 4096
+
+
+@click.command("table", cls=common.Command)
+@click.argument("subject", metavar="FUNCTION|EXPR")
+@click.argument("assignments", metavar="NAME=VALUES...", nargs=-1)
+@click.option("-o", "--output", metavar="FILE", help="The file to write or resume.")
+@click.option("--format", "form", type=click.Choice(FORMATS), help="Default: after the suffix.")
+@common.digits_option
+@click.option("--normalized", is_flag=True, help="Divide a named function by Gamma(k + 1).")
+@click.option("--over", nargs=2, metavar="A B", help="The limits of an expression.")
+@click.option("--break", "breaks", multiple=True, metavar="X", help="A break point. Repeatable.")
+@common.measure_option
+@common.pole_option
+@click.option("--principal-value", is_flag=True, help="Allow simple poles on the range.")
+@click.option("--abs-tol", metavar="E", help="An absolute error that is good enough.")
+@click.option("--max-evaluations", type=int, metavar="N", help="Give a point up after this many.")
+@click.option("--jobs", type=int, metavar="N", help="Compute in N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@click.option("--window", type=int, metavar="N", help=f"Points under way. Default: {WINDOW}.")
+def command(
+    subject: str,
+    assignments: tuple[str, ...],
+    output: str | None,
+    form: str | None,
+    digits: int | None,
+    normalized: bool,
+    over: tuple[str, str] | None,
+    breaks: tuple[str, ...],
+    measure: str | None,
+    poles: tuple[str, ...],
+    principal_value: bool,
+    abs_tol: str | None,
+    max_evaluations: int | None,
+    jobs: int | None,
+    scheduler: str | None,
+    window: int | None,
+) -> None:
+    """Tabulate a function or an integral over a grid of parameters.
+
+    The functions are fermi_dirac and bose_einstein (of k, eta, theta, d_eta, d_theta) and
+    inverse_fermi_dirac (of k, target, theta). Anything else is an integrand in t, whose limits,
+    measure and poles may use the parameters too.
+
+    VALUES is a list, with commas, of numbers and of ranges START:STOP:COUNT or
+    START:STOP:COUNT:log. The last parameter varies fastest.
+
+    After an interruption the same command resumes the file. A point that fails is recorded with
+    its reason, and the exit status is 1.
+
+    \b
+    Examples:
+      ratquad table fermi_dirac k=1/2,3/2 eta=-10:100:12 theta=0,1e-3:1e3:7:log \\
+          --digits 30 --jobs 4 -o fermi.csv
+      ratquad table "1/sinc(pi*t/w)" w=1.01,1.1,2 --over -1 1 --pole "w*k" --pole "-w*k"
+    """
+    if over and measure:
+        raise InputError("both --over and --measure were given. A measure has its own limits.")
+    if breaks and not over:
+        raise InputError("--break needs the limits too. Add --over A B.")
+    if jobs is not None and scheduler is not None:
+        raise InputError("both --jobs and --scheduler were given. A cluster has its own workers.")
+    parameters = _parameters(assignments)
+    jobs = whole_number(1 if jobs is None else jobs, "--jobs", 1, _MAX_JOBS)
+    to_file = output not in (None, "-")
+    with ExitStack() as stack:
+        if not to_file and sys.stdout.isatty():  # the rows show the progress themselves
+            stack.enter_context(listening(None))
+        executor = None
+        if scheduler is not None:
+            executor = stack.enter_context(workers.cluster(scheduler))
+        elif jobs > 1:
+            executor = stack.enter_context(workers.processes(jobs))
+        try:
+            summary = tabulate(
+                subject,
+                parameters,
+                str(output) if to_file else sys.stdout,
+                domain=[over[0], *breaks, over[1]] if over else measure,
+                poles=poles or None,
+                digits=common.DEFAULT_DIGITS if digits is None else digits,
+                normalized=normalized,
+                abs_tol=abs_tol,
+                principal_value=principal_value,
+                max_evaluations=max_evaluations,
+                format=form,
+                executor=executor,
+                window=max(WINDOW, 4 * jobs) if window is None else window,
+            )
+        except KeyboardInterrupt:
+            common.echo("Interrupted." + " The same command resumes." * to_file, err=True)
+            sys.exit(130)
+    if to_file:
+        common.echo(f"{output}: {summary.rows} rows, {summary.computed} computed now")
+    if summary.failed:
+        common.echo(
+            f"{summary.failed} of {summary.rows} points failed. The column `failure` says why.",
+            err=True,
+        )
+        sys.exit(1)
+
+
+def _parameters(assignments: tuple[str, ...]) -> dict[str, str]:
+    parameters: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, values = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"{assignment!r} is no NAME=VALUES. Write eta=1,2,5 with no spaces.")
+        if name in parameters:
+            raise InputError(f"{name} is given twice. Join its values with commas.")
+        parameters[name] = values
+    if not parameters:
+        raise InputError("a table needs a parameter. Add one such as eta=0:10:11.")
+    return parameters
