@@ -136,6 +136,7 @@ def _allowance(problem: Problem, bits: int, size: Number) -> Number:
 def _reference_digits(problem: Problem, answer: Answer, digits: int) -> int:
     """Enough to test the claim, though it be for far more digits than were asked."""
     most = 17 if answer.bits else 2 * digits + 50
-    claim = correct_digits(answer.claimed or 0, answer.value, most) if not answer.slack else 0
+    claimed = (answer.claimed or 0) + abs(answer.value) * answer.slack
+    claim = correct_digits(claimed, answer.value, most)
     wanted = min(MAX_DIGITS, max(digits, int(claim), most * bool(answer.bits)) + _SPARE_DIGITS)
     return max(digits, min(wanted, problem._value_digits or wanted))

@@ -31,7 +31,7 @@ _HEX = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _MINUSES = str.maketrans(dict.fromkeys("−–—‐‑‒－", "-"))
-_HARDWARE_BITS = (24, 53, 64, 113)
+HARDWARE_BITS = (24, 53, 64, 113)
 
 
 class Numeral(NamedTuple):
@@ -56,7 +56,7 @@ def read_numeral(text: str) -> Numeral | None:
         mantissa = mpz(match["whole"] + match["fraction"], 16)
         exponent = _exponent(match["exponent"], text) - 4 * len(match["fraction"])
         length = mantissa.bit_length() - (mantissa.bit_scan1() or 0)
-        bits = next((p for p in _HARDWARE_BITS if length <= p), length)
+        bits = next((p for p in HARDWARE_BITS if length <= p), length)
         return Numeral(_signed(match, mantissa) * mpq(2) ** exponent, bits=bits)
     match = _DECIMAL.fullmatch(text)
     if not match or (match["bare"] and not match["fraction"]):

@@ -8,11 +8,9 @@ from mpmath import mp
 
 from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
 from ratquad_mp.precision.evaluation import UNDEFINED
+from ratquad_mp.rules.export.floats import DTYPES
 from ratquad_mp.verification.formula import FLOAT_WORK_BITS
 from ratquad_mp.verification.problem import Problem
-
-FORMATS = {"single": (24, -149), "double": (53, -1074), "quad": (113, -16494)}
-"""IEEE's binary formats: the bits of each, and the exponent of its least positive number."""
 
 _VALUE_ROUNDINGS = 16  # in a compiled formula of a dozen operations, and in the sum
 _POINT_ROUNDINGS = 2  # one in forming t, and one in the parameter that is subtracted from it
@@ -20,9 +18,9 @@ _DEPTH = 24  # the mesh reaches 2^−24 of a feature's width, where nothing chan
 _TAIL = 12  # a weight has died away after 2^12 of its units
 
 
-def least_exponent(bits: int) -> int:
-    """That of the narrowest format that has these bits."""
-    return next((least for p, least in FORMATS.values() if bits <= p), FORMATS["quad"][1])
+def least_normal(bits: int) -> Number:
+    """That of the narrowest IEEE format that has these bits."""
+    return next((x for x in DTYPES.values() if bits <= x.bits), DTYPES["quad"]).least_normal
 
 
 def rounding_cost(problem: Problem, bits: int) -> Number:
@@ -50,7 +48,7 @@ def rounding_cost(problem: Problem, bits: int) -> Number:
         cost = u * (_VALUE_ROUNDINGS * area + _POINT_ROUNDINGS * variation)
         for end, inward in zip(problem.interval, (1, -1), strict=True):
             if mp.isfinite(end):
-                step = max(u * abs(end), mp.ldexp(1, least_exponent(bits) + bits))
+                step = max(u * abs(end), least_normal(bits))
                 near, far = (abs(size(end + inward * k * step)) for k in (1, 2))
                 exponent = log2(far) - log2(near) if near and far else 0
                 cost += step * near / max(1 + exponent, 1e-12)

@@ -1,0 +1,80 @@
+"""The rule that a table claims to be, and the table's distance from it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from mpmath import mp
+
+from ratquad_mp.errors import InputError
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import Number
+from ratquad_mp.precision.evaluation import rational
+from ratquad_mp.rules.kinds import KINDS
+from ratquad_mp.rules.rule import Rule
+from ratquad_mp.verification.numerals import Numeral
+from ratquad_mp.verification.resolution import Resolution
+
+
+class Claim(NamedTuple):
+    """A rule with n nodes in all."""
+
+    n: int
+    measure: Measure
+    poles: Any
+    m: int | None
+    kind: str
+    end: str
+
+    def rule(self, digits: int) -> Rule:
+        if self.kind == "kronrod" and (self.n < 3 or self.n % 2 == 0):
+            raise InputError(
+                f"a Kronrod rule has 3, 5, 7, ... nodes, not {self.n}. Give all its rows."
+            )
+        size = {"kronrod": self.n // 2, "anti-gauss": self.n - 1}.get(self.kind, self.n)
+        end = {"end": self.end} if self.kind == "radau" else {}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # a node outside the support is no fault of the table
+            return KINDS[self.kind](size, self.measure, self.poles, m=self.m, digits=digits, **end)
+
+    @property
+    def degree(self) -> int:
+        """To which the classical rule of this kind is exact. Each matched pole takes 1 off."""
+        if self.kind == "kronrod":
+            return 3 * (self.n // 2) + 1
+        return 2 * self.n - {"gauss": 1, "radau": 2}.get(self.kind, 3)
+
+
+class Column(NamedTuple):
+    """Nodes or weights as given, in the order of the ascending nodes."""
+
+    numerals: Sequence[Numeral]
+    values: Sequence[Number]
+    resolution: Resolution
+
+    @classmethod
+    def of(cls, numerals: Sequence[Numeral], resolution: Resolution) -> Column:
+        return cls(numerals, [rational(x.value) for x in numerals], resolution)
+
+    def in_order(self, order: Sequence[int]) -> Column:
+        numerals, values = ([xs[k] for k in order] for xs in (self.numerals, self.values))
+        return Column(numerals, values, self.resolution)
+
+    def errors(self, true: Sequence[Number]) -> list[Number]:
+        return [abs(x - y) for x, y in zip(self.values, true, strict=True)]
+
+    def tolerances(self, true: Sequence[Number]) -> list[Number]:
+        triples = zip(self.numerals, sizes(true), true, strict=True)
+        return [self.resolution.tolerance(x, size, not y) for x, size, y in triples]
+
+
+def ascending(column: Column) -> list[int]:
+    return sorted(range(len(column.values)), key=lambda k: column.numerals[k].value)
+
+
+def sizes(true: Sequence[Number]) -> list[Number]:
+    """What each error is relative to: the number itself, or for a 0 the least of the others."""
+    least = min((abs(y) for y in true if y), default=mp.one)
+    return [abs(y) or least for y in true]
