@@ -59,7 +59,7 @@ def test_shrinking_leaves_only_what_matters():
     def has_double_pole(problem):
         return len(problem.poles) > len(set(problem.poles))
 
-    found = find(problems(), has_double_pole, random=random.Random(1))
+    found = find(problems(max_poles=1), has_double_pole, random=random.Random(1))
     assert repr(found) == "Problem('1/(t+2)**2', Legendre(-1, 1), ['-2', '-2'])"
 
 

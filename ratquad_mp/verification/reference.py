@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from bisect import bisect
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +17,8 @@ from ratquad_mp.rules.kinds import KINDS
 from ratquad_mp.rules.rule import Rule
 from ratquad_mp.verification.numerals import Numeral
 from ratquad_mp.verification.resolution import Resolution
+
+_NEARNESS = 1000  # a row sits at a node if it is this much nearer to it than the next node is
 
 
 class Claim(NamedTuple):
@@ -72,6 +75,32 @@ class Column(NamedTuple):
 
 def ascending(column: Column) -> list[int]:
     return sorted(range(len(column.values)), key=lambda k: column.numerals[k].value)
+
+
+def matching(nodes: Column, weights: Column, rule: Rule) -> list[int]:
+    """For each node of the rule, its row among the ascending nodes of the table.
+
+    One misprinted node may sort into another place, and must not shift the rows between. So if most
+    rows sit at a node of the rule, they keep it, and the others take the nodes that are left.
+    """
+    true, rows = rule.nodes, range(rule.n)
+    claims: dict[int, list[int]] = {}
+    for row, x in enumerate(nodes.values):
+        above = min(max(bisect(true, x), 1), rule.n - 1)
+        k = min(above - 1, above, key=lambda j: abs(x - true[j]))
+        if _NEARNESS * abs(x - true[k]) < true[above] - true[above - 1]:
+            claims.setdefault(k, []).append(row)
+    if 2 * len(claims) <= rule.n:
+        return list(rows)
+    kept = {}
+    for k, rivals in claims.items():
+        misfits = [
+            (abs(weights.values[row] - rule.weights[k]), abs(nodes.values[row] - true[k]), row)
+            for row in rivals
+        ]
+        kept[k] = min(misfits)[-1]
+    others = iter(sorted(set(rows) - set(kept.values())))
+    return [kept[k] if k in kept else next(others) for k in rows]
 
 
 def sizes(true: Sequence[Number]) -> list[Number]:

@@ -25,7 +25,7 @@ from ratquad_mp.verification.conventions import diagnose
 from ratquad_mp.verification.exactness import degree_of_exactness, pole_residuals
 from ratquad_mp.verification.grading import correct_digits
 from ratquad_mp.verification.numerals import Numeral, as_numeral
-from ratquad_mp.verification.reference import Claim, Column, ascending, sizes
+from ratquad_mp.verification.reference import Claim, Column, ascending, matching, sizes
 from ratquad_mp.verification.resolution import Resolution, binary_format, ulp
 from ratquad_mp.verification.rule_report import RuleReport
 from ratquad_mp.verification.rule_tables import MAX_ROWS
@@ -140,7 +140,8 @@ class _Comparison(NamedTuple):
 def _report(
     x: Column, w: Column, order: list[int], claim: Claim, rule: Rule, digits: int | None
 ) -> RuleReport:
-    known = rule.digits or 0
+    known, as_sorted, rows = rule.digits or 0, (x, w), matching(x, w, rule)
+    x, w, order = x.in_order(rows), w.in_order(rows), [order[k] for k in rows]
     nodes, weights = _Comparison.of(x, rule.nodes, digits), _Comparison.of(w, rule.weights, digits)
     failed = sorted(order[k] + 1 for k in nodes.failures() | weights.failures())
     terms = recurrence(int(min(rule.n, rule.measure._available_terms)), rule.measure, digits=known)
@@ -161,7 +162,7 @@ def _report(
         degree=degree_of_exactness(terms, x.values, w.values, nodes.tolerances, weights.tolerances),
         expected_degree=claim.degree - rule.m,
         pole_residuals=tuple(pole_residuals(rule, x.values, w.values)),
-        conventions=tuple(diagnose(x, w, claim, known) if failed else ()),
+        conventions=tuple(diagnose(*as_sorted, claim, known) if failed else ()),
         notes=tuple(_notes(x, w, rule, digits) if failed else ()),
     )
 

@@ -44,6 +44,13 @@ def test_one_changed_digit_is_found_in_its_row(row, digit, order):
     assert report.node_digits > 29 and report.conventions == () and report.degree < 13
 
 
+@pytest.mark.parametrize("misprint", [lambda t: "-0.1" + t[4:], lambda t: t[1:-9]])
+def test_a_node_that_sorts_elsewhere_spoils_only_its_own_row(misprint):
+    nodes, weights = LEGENDRE
+    report = verify_rule([misprint(nodes[0]), *nodes[1:]], weights, Legendre(), digits=25)
+    assert report.failed_rows == (1,) and report.weight_digits > 29
+
+
 @pytest.mark.parametrize("row", [0, 3, 6])
 def test_a_dropped_or_repeated_row_is_named(row):
     report = verify_rule(*(column[:row] + column[row + 1 :] for column in LEGENDRE), Legendre())
