@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ratquad_mp._version import __version__
 from ratquad_mp.errors import BreakdownError, ConvergenceError, InputError, RatquadError
@@ -18,57 +18,107 @@ from ratquad_mp.rules.gauss import gauss, recurrence
 from ratquad_mp.rules.poles import poles_from_zeta
 from ratquad_mp.rules.rule import Rule
 
+if TYPE_CHECKING:
+    from ratquad_mp.integration.finding import find_poles
+    from ratquad_mp.measures.coefficients import Coefficients
+    from ratquad_mp.measures.discrete import Discrete
+    from ratquad_mp.measures.einstein import Einstein, Fermi
+    from ratquad_mp.measures.moments import Moments
+    from ratquad_mp.measures.weight import Weight
+    from ratquad_mp.precision.tracking import Tracking
+    from ratquad_mp.rules.kinds import anti_gauss, kronrod, lobatto, radau
+    from ratquad_mp.rules.storage import load_rule
+    from ratquad_mp.rules.tracking import track
+    from ratquad_mp.special.fermi_bose import bose_einstein, fermi_dirac
+    from ratquad_mp.special.inverse import inverse_fermi_dirac
+    from ratquad_mp.tables import tabulate
+    from ratquad_mp.verification.audit import AuditReport, audit
+    from ratquad_mp.verification.catalogue import catalogue
+    from ratquad_mp.verification.grading import AuditRow
+    from ratquad_mp.verification.problem import Problem
+    from ratquad_mp.verification.rules import RuleReport, verify_rule
+
 # Names whose modules load on first use, which keeps `import ratquad_mp` quick.
 _LAZY = {
     "find_poles": "integration.finding",
-    "Einstein": "measures.einstein",
-    "Fermi": "measures.einstein",
-    "Weight": "measures.weight",
-    "Moments": "measures.moments",
     "Coefficients": "measures.coefficients",
     "Discrete": "measures.discrete",
+    "Einstein": "measures.einstein",
+    "Fermi": "measures.einstein",
+    "Moments": "measures.moments",
+    "Weight": "measures.weight",
+    "Tracking": "precision.tracking",
     "radau": "rules.kinds",
     "lobatto": "rules.kinds",
     "kronrod": "rules.kinds",
     "anti_gauss": "rules.kinds",
     "load_rule": "rules.storage",
     "track": "rules.tracking",
-    "Tracking": "precision.tracking",
-    "verify_rule": "verification.rules",
-    "RuleReport": "verification.rules",
-    "audit": "verification.audit",
-    "AuditReport": "verification.audit",
-    "Problem": "verification.problem",
     "fermi_dirac": "special.fermi_bose",
     "bose_einstein": "special.fermi_bose",
     "inverse_fermi_dirac": "special.inverse",
     "tabulate": "tables",
+    "audit": "verification.audit",
+    "AuditReport": "verification.audit",
+    "catalogue": "verification.catalogue",
+    "AuditRow": "verification.grading",
+    "Problem": "verification.problem",
+    "verify_rule": "verification.rules",
+    "RuleReport": "verification.rules",
 }
+_MODULES = ("plot", "strategies", "testing")
 
 __all__ = [
+    "AuditReport",
+    "AuditRow",
     "BreakdownError",
+    "Coefficients",
     "ConvergenceError",
+    "Discrete",
+    "Einstein",
+    "Fermi",
     "Hermite",
     "InputError",
     "Jacobi",
     "Laguerre",
     "Legendre",
     "Measure",
+    "Moments",
+    "Problem",
     "RatquadError",
     "Recurrence",
     "Result",
     "Rule",
+    "RuleReport",
+    "Tracking",
+    "Weight",
     "__version__",
+    "anti_gauss",
     "arithmetic",
+    "audit",
+    "bose_einstein",
+    "catalogue",
     "clear_cache",
+    "fermi_dirac",
+    "find_poles",
     "gauss",
     "integrate",
+    "inverse_fermi_dirac",
+    "kronrod",
+    "load_rule",
+    "lobatto",
     "poles_from_zeta",
+    "radau",
     "recurrence",
+    "tabulate",
+    "track",
+    "verify_rule",
 ]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)

@@ -18,7 +18,7 @@ from ratquad_mp.testing import assert_digits
 from ratquad_mp.verification import integrators
 
 
-@pytest.mark.parametrize("integrator", [integrators.with_hints])
+@pytest.mark.parametrize("integrator", [integrators.with_hints, integrators.without_hints])
 def test_integrate_makes_no_false_claim(integrator):
     verdicts = Counter()
 

@@ -6,17 +6,13 @@ import json
 from functools import partial
 
 import click
-from mpmath import mp
 
 from ratquad_mp.cli import common
 from ratquad_mp.errors import ConvergenceError, InputError
 from ratquad_mp.integration.integrate import integrate
-from ratquad_mp.integration.result import Result
+from ratquad_mp.integration.result import Result, written
 from ratquad_mp.measures.text import measure_from_text
-from ratquad_mp.precision.arithmetic import working
-from ratquad_mp.precision.display import bound, decimal, significant
-from ratquad_mp.precision.exact import exact
-from ratquad_mp.precision.settings import digits_to_bits
+from ratquad_mp.precision.display import bound, decimal
 
 
 @click.command("integrate", cls=common.Command)
@@ -80,23 +76,14 @@ def command(
     common.echo((_json if as_json else _text)(result, explain))
 
 
-def _printed(result: Result, digits: int) -> tuple[str, str]:
-    """The value as text, and an error bound that covers the rounding of that text."""
-    text = significant(result.value, digits) if result.digits else "0"
-    with working(digits_to_bits(digits) + 64):
-        rounding = abs(exact(text).value() - result.value)
-        slack = mp.ldexp(abs(result.value), 2 - mp.prec)
-        return text, bound(result.error + rounding + slack)
-
-
 def _text(result: Result, explain: bool) -> str:
-    value, error = _printed(result, result.digits)
+    value, error = written(result, result.digits)
     text = f"{value}\nerror estimate {error}, {result.evaluations} evaluations"
     return f"{text}\n\n{result.explanation}" if explain else text
 
 
 def _json(result: Result, explain: bool) -> str:
-    value, error = _printed(result, result.digits + 2)  # so that the text keeps the promise too
+    value, error = written(result, result.digits + 2)  # so that the text keeps the promise too
     shown = partial(decimal, digits=max(result.digits, 15), strip_zeros=True)
     record: dict[str, object] = {
         "value": value,

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from mpmath import mp
 
 from ratquad_mp.precision.arithmetic import OUT_OF_RANGE, Number, log2, number, to_mpmath, working
-from ratquad_mp.precision.exact import Exact
+from ratquad_mp.precision.exact import ONE, Exact, from_tree
 from ratquad_mp.precision.integrand import Integrand
-from ratquad_mp.rules.poles import Entry
+from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry
 
 _GUARDED_DEPTH = 2**13  # deeper than this, only a formula that does not cancel can be followed
 
@@ -37,6 +37,11 @@ class Chart:
             return to_mpmath(self.integrand(v)) * self._density(to_mpmath(v))
         return self.integrand(v)
 
+    def known_poles(self) -> list[Exact]:
+        """The hints, with the first members for each family."""
+        members = ([e] if isinstance(e, Exact) else map(e, FIRST_MEMBERS) for e in self.hints)
+        return [z for entry in members for z in entry]
+
     def t(self, v: Number) -> Number:
         """The point that v stands for."""
         return v
@@ -61,13 +66,22 @@ class Chart:
             return to_mpmath(self(v))
 
 
+def _ahead(poles: Iterable[Exact], anchor: Exact, reach: Exact) -> list[Exact]:
+    """(z − anchor)/reach for the poles near that ray. A new chart must not forget them, since
+    their spikes may be too faint for samples. The others are broad enough to be seen."""
+    offsets = (z - anchor for z in poles)
+    with working(53):
+        return [x / reach for x in offsets if 4 * abs(x.rough.imag) < x.rough.real * reach.sign]
+
+
 class Reciprocal(Chart):
     """t = anchor + reach/v, which brings an infinite end to v = 0. Poles stay poles."""
 
     variable = "1/t"
 
     def __init__(self, parent: Chart, anchor: Exact, reach: Exact) -> None:
-        super().__init__(parent.integrand)
+        hints = tuple(ONE / x for x in _ahead(parent.known_poles(), anchor, reach) if x.rough.imag)
+        super().__init__(parent.integrand, hints=hints)
         self.parent, self.anchor, self.reach = parent, anchor, reach
 
     def __call__(self, v: Number) -> Number:
@@ -89,8 +103,9 @@ class Logarithmic(Chart):
 
     variable = "log"
 
-    def __init__(self, parent: Chart, anchor: Exact, reach: Exact) -> None:
-        super().__init__(parent.integrand)
+    def __init__(self, parent: Chart, anchor: Exact, reach: Exact, poles: Iterable[Exact]) -> None:
+        logs = [("log2", x.tree) for x in _ahead(poles, anchor, reach) if x.rough.imag]
+        super().__init__(parent.integrand, hints=tuple(-from_tree(tree) for tree in logs))
         self.parent, self.anchor, self.reach = parent, anchor, reach
 
     def __call__(self, v: Number) -> Number:
@@ -111,8 +126,11 @@ class Folded(Chart):
 
     variable = "folded"
 
-    def __init__(self, parent: Chart, pole: Exact, reach: Exact, least: Number) -> None:
-        super().__init__(parent.integrand)
+    def __init__(
+        self, parent: Chart, pole: Exact, reach: Exact, least: Number, poles: Iterable[Exact]
+    ) -> None:
+        ahead = (x for z in poles for side in (reach, -reach) for x in _ahead([z], pole, side))
+        super().__init__(parent.integrand, hints=tuple(x for x in ahead if x.rough.imag))
         self.parent, self.pole, self.reach, self.least = parent, pole, reach, least
 
     def __call__(self, v: Number) -> Number:

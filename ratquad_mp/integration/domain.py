@@ -10,10 +10,8 @@ from typing import NamedTuple, TypeAlias
 from mpmath import mp
 
 from ratquad_mp.errors import InputError
-from ratquad_mp.integration.charts import Chart
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.landmarks import landmarks
-from ratquad_mp.integration.layout import laid_out
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.whole import Masses, Whole
 from ratquad_mp.measures.base import Measure
@@ -22,13 +20,12 @@ from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.exact import ONE, End, Exact, Value, exact, exact_end, precedes
 from ratquad_mp.precision.integrand import Integrand
-from ratquad_mp.rules.poles import Entry, PoleOnSupport, pole_set
+from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport, pole_set
 
 Domain: TypeAlias = Measure | Sequence[Value]
 
 _NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
 _SPIKE = 4096  # a pole this many times nearer than that may leave no trace in the samples
-_FAMILY_CHECK = 64  # members of a family that are looked at for lying on the range
 
 
 class Span(NamedTuple):
@@ -81,19 +78,26 @@ def first_pieces(
         ranked = pole_set(measure, given)
         if measure._masses is not None:
             return [Masses(integrand, span.factor, measure)]
-        return [Whole(integrand, span.factor, ranked, bool(given), None)]
+        return [Whole(integrand, span.factor, ranked, None)]
     hints, crossed = _sorted_out(given, a, b, options)
     cuts, spikes = _from_formula(integrand, a, b)
     if options.search:
         listed = [z for z in hints if isinstance(z, Exact)]
         hints += tuple(z for z in spikes if not any(_are_alike(z, w) for w in listed))
     points = _ascending([*span.points, *cuts, *crossed]) if cuts or crossed else span.points
-    density = partial(_density, span) if measure else None
-    panels = partial(laid_out, Chart(integrand, density, hints), points, goal, options)
+
+    def panels() -> list[Piece]:
+        # Loaded on first need, which keeps `import ratquad_mp` quick.
+        from ratquad_mp.integration.charts import Chart
+        from ratquad_mp.integration.layout import laid_out
+
+        density = partial(_density, span) if span.measure else None
+        return laid_out(Chart(integrand, density, hints), points, goal, options)
+
     if not measure and given and isinstance(a, Exact) and isinstance(b, Exact):
         measure = Legendre(a, b)
     if len(points) == 2 and isinstance(measure, Classical):
-        return [Whole(integrand, span.factor, pole_set(measure, hints), bool(given), panels)]
+        return [Whole(integrand, span.factor, pole_set(measure, hints), panels)]
     return panels()
 
 
@@ -113,7 +117,7 @@ def _sorted_out(
     hints, crossed = [], []
     for entry in given:
         if isinstance(entry, Exact) or options.principal_value:
-            members = [entry] if isinstance(entry, Exact) else map(entry, range(1, _FAMILY_CHECK))
+            members = [entry] if isinstance(entry, Exact) else map(entry, FIRST_MEMBERS)
             real = [z.real for z in members if not z.rough.imag]
             if on_range := [x for x in real if not precedes(x, a) and not precedes(b, x)]:
                 at_ends = [x for x in on_range if not (precedes(a, x) and precedes(x, b))]

@@ -5,10 +5,7 @@ from __future__ import annotations
 from mpmath import mp
 
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.panel import Panel
 from ratquad_mp.integration.piece import Options, Piece
-from ratquad_mp.integration.refining import refined
-from ratquad_mp.integration.tail import Tail
 from ratquad_mp.integration.whole import Whole
 from ratquad_mp.precision.arithmetic import working
 
@@ -38,15 +35,6 @@ def _aim(share: Goal) -> Goal:
     return share._replace(floor=mp.ldexp(share.floor, -_SLACK_BITS))
 
 
-def _refined(piece: Piece, goal: Goal, options: Options) -> list[Piece]:
-    if isinstance(piece, Panel):
-        return refined(piece, goal, options)
-    if isinstance(piece, Tail):
-        return piece.peeled()
-    assert isinstance(piece, Whole) and piece.fallback
-    return piece.fallback()
-
-
 def converge(pieces: list[Piece], goal: Goal, options: Options) -> None:
     """Improve the list in place, so that it is a best attempt whenever the budget runs out."""
     for piece in pieces:
@@ -60,7 +48,7 @@ def converge(pieces: list[Piece], goal: Goal, options: Options) -> None:
         failing.sort(key=lambda piece: piece.estimate.doubt, reverse=True)
         threshold = mp.ldexp(failing[0].estimate.doubt, -_BATCH_BITS)
         for piece in (p for p in failing if p.estimate.doubt >= threshold):
-            replacements = _refined(piece, _aim(share), options)
+            replacements = piece.refine(_aim(share), options)
             for replacement in replacements:
                 replacement.assess(_aim(share))
             index = pieces.index(piece)

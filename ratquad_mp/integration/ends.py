@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mpmath import mp
 
-from ratquad_mp.errors import InputError
 from ratquad_mp.integration.charts import Chart
+from ratquad_mp.integration.piece import Divergence
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.search import on_range_bits
 from ratquad_mp.integration.snapping import snapped
@@ -14,14 +14,6 @@ from ratquad_mp.precision.exact import ZERO, Exact
 from ratquad_mp.precision.integrand import Undefined
 
 _MAX_EXPONENT = 1000  # a higher power is as flat as exp(−1/t), and no weight is needed for it
-
-
-class Divergence(InputError):
-    """The integral does not exist because of the point t, where f is like a power `exponent`."""
-
-    def __init__(self, t: Number, exponent: Number = None) -> None:
-        super().__init__("the integral diverges")
-        self.t, self.exponent = t, exponent
 
 
 def divergence(chart: Chart, v: Exact, exponent: Number = None) -> Divergence:

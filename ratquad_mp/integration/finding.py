@@ -12,11 +12,10 @@ from mpmath import mp
 from ratquad_mp.errors import InputError
 from ratquad_mp.integration.charts import Chart
 from ratquad_mp.integration.domain import Domain, spans
-from ratquad_mp.integration.ends import Divergence
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.layout import laid_out
 from ratquad_mp.integration.panel import Panel
-from ratquad_mp.integration.piece import Options
+from ratquad_mp.integration.piece import Divergence, Options
 from ratquad_mp.integration.placing import distinct, place, spots_in
 from ratquad_mp.integration.refining import halved, with_ends_examined
 from ratquad_mp.precision.arithmetic import Number, in_range, to_mpmath, working

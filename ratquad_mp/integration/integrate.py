@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 
 from mpmath import mp
@@ -11,10 +10,8 @@ from mpmath import mp
 from ratquad_mp.errors import ConvergenceError, InputError
 from ratquad_mp.integration.domain import Domain, Span, first_pieces, spans
 from ratquad_mp.integration.driver import SHARE_BITS, converge, total
-from ratquad_mp.integration.ends import Divergence
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.panel import Panel
-from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.piece import Divergence, Options, Piece
 from ratquad_mp.integration.refusals import refusal, refusal_of_listed
 from ratquad_mp.integration.result import Part, Result
 from ratquad_mp.precision.arithmetic import Number, in_range, log2, working
@@ -71,7 +68,8 @@ def integrate(
     options = Options(poles is None or bool(given), bool(principal_value))
     previous = mp.inf
     while True:
-        goal = Goal(bits, floor, max(0, min(bits - _MARGIN_BITS, _MOST_VIGILANCE)))
+        vigilance = 0 if given else max(0, min(bits - _MARGIN_BITS, _MOST_VIGILANCE))
+        goal = Goal(bits, floor, vigilance)
         with working(64):
             pieces, is_done = in_range(partial(_attempt, integrand, parts, given, goal, options))
         estimate = total(pieces, goal) if pieces else Estimate()
@@ -109,7 +107,7 @@ def _attempt(
         pieces += [p for span in parts for p in first_pieces(span, integrand, given, each, options)]
         converge(pieces, goal, options)
         if not total(pieces, goal).size:
-            pieces = [replace(p, first=_BLANK_NODES) if type(p) is Panel else p for p in pieces]
+            pieces = [piece.denser(_BLANK_NODES) for piece in pieces]
             converge(pieces, goal, options)
     except Exhausted:
         return pieces, False

@@ -28,6 +28,7 @@ from ratquad_mp.rules.poles import Pole, Poles, PoleSet
 
 Build = Callable[[Measure, Poles, int, int], Rung]
 
+FIRST_NODES = 9
 _FLOAT_NOISE_BITS = 50  # two sums of double-precision values agree this well at best
 _RESOLVED_BITS = 8  # a pole that the rule leaves out must be this well damped by it
 _RESOLVED_DISTANCE_BITS = 7  # what SAFETY_BITS can spare for a near pole
@@ -54,6 +55,8 @@ class Ladder:
         self._vigilance = max(0, goal.vigilance - height)
         self._ends_checked = False
         self._target = 0.0
+        self._rule: Rung  # that of the latest sum, and the sizes of its terms
+        self._shares: list[Number] = []
         self._history: list[tuple[int, float]] = []  # n, and log₂ of that sum's relative error
 
     def climb(self, first: int, largest: int, patient: bool) -> Estimate:
@@ -61,45 +64,89 @@ class Ladder:
 
         Unless `patient`, stop as soon as the rate shows that `largest` will not be enough.
         """
-        sizes = self._sizes
-        index = min(bisect_left(sizes, first + self.ranked.listed_degree / 2), len(sizes) - 2)
-        largest += self.ranked.listed_degree
-        last, moment = self._sum(sizes[index], probes=1)
-        wanted, stalled = last.n + 1.0, False
+        sizes, listed = self._sizes, self.ranked.listed_degree
+        largest += listed
+        first = min(max(first + listed // 2, self._foreseen()), largest, self._affordable() // 2)
+        index = min(bisect_left(sizes, first), len(sizes) - 2)
+        (last, moment), wanted = self._sum(sizes[index], probes=1), 0.0
         while True:
-            index += (max(1, bisect_left(sizes, min(wanted, largest)) - index) - 1) | 1
-            index = min(index, len(sizes) - 1)
-            if not last.n < sizes[index] <= self.sampler.integrand.spare - 16:
+            index = min(max(index + 1, bisect_left(sizes, min(wanted, largest))), len(sizes) - 1)
+            n = sizes[index]
+            if not last.n < n <= self._affordable():
                 return last
-            before, earlier_moment, repairs = last, moment, self.sampler.repairs
-            last, moment = self._sum(sizes[index], probes=3 if stalled else 0)
-            with working(self.accuracy + 32):
-                if self._judge(before, last, abs(moment - earlier_moment)) or last.n >= largest:
+            before, earlier_moment = last, moment
+            last, moment = self._sum(n)
+            if self._judge(before, last, moment, earlier_moment):
+                return last
+            if len(self._history) == 1 and 2 * sizes[0] < before.n <= self._affordable():
+                self._look_back(before.n, last)
+            wanted = self._predict(n)
+            if wanted > min(largest, 3 * n + self.accuracy / 4) and self._is_repaired(last):
+                (last, moment), wanted, self._history = self._sum(n), 0.0, []
+            elif n >= largest:
+                if (n - before.n) % 2:
                     return last
-            wanted = self._predict(last.n)
-            if self.sampler.repairs > repairs:  # so the earlier sums say nothing of the rate
-                self._history, wanted = [], last.n + 1
-            if wanted > largest and stalled and not patient:
+            elif self._is_hopeless(n, wanted, largest, patient):
                 return last
-            stalled = wanted > min(largest, 3 * last.n + self.accuracy / 4)
-            wanted = min(wanted, last.n + 1 if stalled and not patient else 2.5 * last.n)
+            wanted = 0.0 if wanted > largest and not patient else min(wanted, 2.5 * n)
 
-    def _judge(self, before: Estimate, last: Estimate, moved: Number) -> bool:
+    def _is_hopeless(self, n: int, wanted: float, largest: int, patient: bool) -> bool:
+        """An entire function, or an oscillation, converges late. Patience waits for that."""
+        if len(self._history) < 2:
+            return False
+        if not patient:
+            return wanted > largest
+        return wanted > 2 * largest and 4 * n > largest and self._history[-2][1] < -8
+
+    def _affordable(self) -> int:
+        return self.sampler.integrand.spare - 16
+
+    def _foreseen(self) -> int:
+        """The n that an endless family calls for: the first pole left out limits the sum."""
+        wanted, n = 1.11 * (self.goal.bits + self._safety + self._vigilance) + 20, 12.0
+        for _ in range(3 * self.ranked.is_endless):
+            omitted = self.ranked.choose(self.ranked.listed_degree + round(n) - 1)[1]
+            gained = gain(self.measure, omitted, round(n)) if omitted else wanted
+            if n < 4 or abs(gained / wanted - 1) < 0.02:
+                break
+            n *= min(8, wanted / max(gained, 1)) ** 0.85
+        return round(n) * self.ranked.is_endless
+
+    def _look_back(self, n: int, last: Estimate) -> None:
+        """A rule of half the size shows the rate far more cheaply than a larger one would."""
+        kept = self._rule, self._shares
+        half = self._sum(self._sizes[bisect_left(self._sizes, n // 2)])[0]
+        with working(self.accuracy + 32):
+            self._history.insert(0, (half.n, log2(half.value - last.value) - log2(last.size)))
+        self._rule, self._shares = kept
+
+    def _judge(self, before: Estimate, last: Estimate, moment: Number, earlier: Number) -> bool:
         """Fill in the errors of `last`, and say whether they meet the goal.
 
-        `moved` is the change in the sum for position × g, which exposes what a symmetric rule
-        cancels blindly.
+        The moments are the sums for position × g, which expose what symmetry cancels blindly.
         """
-        change, size = abs(last.value - before.value), max(last.size, before.size)
+        with working(self.accuracy + 32):
+            change, moved = abs(last.value - before.value), abs(moment - earlier)
+        with working(64):
+            return self._weigh(before, last, change, moved)
+
+    def _weigh(self, before: Estimate, last: Estimate, change: Number, moved: Number) -> bool:
+        size = max(last.size, before.size)
         tolerance = self.goal.tolerance(last.value, last.size)
         is_steady = moved <= max(tolerance, mp.sqrt(tolerance * size))
         last.error = mp.ldexp(change, self._safety) + mp.ldexp(size, -self.accuracy)
         if not is_steady:
             last.error = max(last.error, moved)
+        if (last.n - before.n) % 2 == 0:  # two such rules may agree on a jump near the middle
+            last.error = max(last.error, min(before.error, mp.ldexp(size, self._safety)))
         last.doubt = mp.ldexp(last.error, self._vigilance)
         if self.sampler.integrand.in_floats:
             last.doubt = last.error
-            if is_steady and log2(change) <= log2(size) - _FLOAT_NOISE_BITS:
+            if (
+                is_steady
+                and (last.n - before.n) % 2
+                and log2(change) <= log2(size) - _FLOAT_NOISE_BITS
+            ):
                 last.error, last.doubt = mp.ldexp(size, 5 - _FLOAT_NOISE_BITS), mp.zero
         if self.sampler.is_zero:
             last.value, last.error, last.doubt = mp.zero, size, mp.zero
@@ -115,48 +162,63 @@ class Ladder:
         if not self._history:
             return 2.0 * n
         (n0, error0), (n1, error1) = [(self.ranked.listed_degree // 2, 0.0), *self._history][-2:]
-        if error1 <= self._target:
-            return 1.5 * n  # only the omitted poles stand in the way
+        if error1 <= self._target:  # only the parity, or a pole left out, stands in the way
+            return n if self._resolves_omitted(n) else 1.5 * n
         if not error1 < error0:
             return math.inf
-        return n1 + (error1 - self._target) * (n1 - n0) / (error0 - error1)
+        linear = n1 + (error1 - self._target) * (n1 - n0) / (error0 - error1)
+        if error0 > -8 or not n0:
+            return linear
+        # The bits grow like a power of n: 1 for a pole, less for a branch point at an end or on
+        # a half line, and more for an entire function.
+        power = math.log(error1 / error0) / math.log(n1 / n0)
+        return min(1e9, n1 * min(1e9, self._target / error1) ** (1 / max(power, 0.1)))
 
     def _choose(self, n: int) -> tuple[Poles, Pole | None]:
         # Matching n poles of an endless family is nearly as good as 2n, at half the cost.
-        return self.ranked.choose(min(self.ranked.listed_degree + n, 2 * n - 4))
+        m = min(self.ranked.listed_degree + n, 2 * n - 4)
+        for fewer in range(m, max(m - 6, self.ranked.listed_degree - 1), -1):
+            chosen, omitted = self.ranked.choose(fewer)
+            if not (chosen and omitted) or chosen[-1].clearance < omitted.clearance:
+                return chosen, omitted  # no tie is split, so a symmetric problem stays so
+        return self.ranked.choose(m)
 
     def _resolves_omitted(self, n: int) -> bool:
         omitted = self._choose(n)[1]
         return omitted is None or gain(self.measure, omitted, n) >= _RESOLVED_BITS
 
-    def _sum(self, n: int, probes: int) -> tuple[Estimate, Number]:
+    def _sum(self, n: int, probes: int = 0) -> tuple[Estimate, Number]:
         """Apply the rule of n nodes, and test the precision of g at a few of them."""
         poles = self._choose(n)[0]
-        rule = self._build(self.measure, poles, n, self.accuracy)
-        if probes > 1 and not self._ends_checked:
-            self._check_ends(rule)
+        rule = self._rule = self._build(self.measure, poles, n, self.accuracy)
         while True:
             values = self._values(rule)
             with working(rule.bits):
                 try:
-                    value, size, moment, shares = self._add(rule.nodes, rule.weights, values)
+                    value, size, moment, self._shares = self._add(rule.nodes, rule.weights, values)
                 except OUT_OF_RANGE:
                     with arithmetic("mpmath"):
-                        columns = (rule.nodes, rule.weights, values)
-                        value, size, moment, shares = self._add(
-                            *([*map(to_mpmath, column)] for column in columns)
-                        )
-                suspects = [max(range(1, n - 1), key=shares.__getitem__), 1, n - 2][:probes]
-                allowed = [
-                    mp.ldexp(size, -self.accuracy) / to_mpmath(rule.weights[j]) for j in suspects
-                ]
-            if not any(
-                self.sampler.sharpen(rule.nodes[j], values[j], rule.bits, limit)
-                for j, limit in zip(suspects, allowed, strict=True)
-            ):
-                estimate = Estimate(value, size, n=n, poles=poles, nodes=rule.nodes, values=values)
+                        columns = ([*map(to_mpmath, c)] for c in (rule.nodes, rule.weights, values))
+                        value, size, moment, self._shares = self._add(*columns)
+            estimate = Estimate(value, size, n=n, poles=poles, nodes=rule.nodes, values=values)
+            if not self._is_sharpened(estimate, probes):
                 return estimate, moment
-            self.end_values = {}
+
+    def _is_sharpened(self, last: Estimate, probes: int) -> bool:
+        """Raise the precision if rounding spoils the largest term, or else those near the ends."""
+        if not probes:
+            return False
+        rule = self._rule
+        for j in [max(range(1, last.n - 1), key=self._shares.__getitem__), 1, -2][:probes]:
+            allowed = mp.ldexp(last.size, -self.accuracy) / to_mpmath(rule.weights[j])
+            if self.sampler.sharpen(rule.nodes[j], last.values[j], rule.bits, allowed):
+                self.end_values = {}
+                return True
+        return False
+
+    def _is_repaired(self, last: Estimate) -> bool:
+        """Slow convergence may be the integrand's rounding. If so, mend it, and say so."""
+        return (not self._ends_checked and self._mend_ends()) or self._is_sharpened(last, 3)
 
     def _add(
         self, nodes: list[Number], weights: list[Number], values: list[Number]
@@ -170,9 +232,8 @@ class Ladder:
             moment = (sum(map(mul, terms, nodes)) - origin * value) / unit
         return to_mpmath(value), to_mpmath(sum(shares)), to_mpmath(moment), shares
 
-    def _check_ends(self, rule: Rung) -> None:
-        """Slow convergence may be the integrand's rounding: at an end, or to floats."""
-        integrand, unchecked = self.sampler.integrand, self.end_values
+    def _mend_ends(self) -> bool:
+        integrand, rule, unchecked = self.sampler.integrand, self._rule, self.end_values
         self.end_values, self._ends_checked = {}, True
         if not integrand.expression and not integrand.in_floats:
             point = rule.nodes[len(rule.nodes) // 3]
@@ -180,10 +241,8 @@ class Ladder:
                 integrand.note_floats()
         self._sample_ends(rule.bits)
         with working(64):
-            self.sampler.repairs += any(
-                log2(y - self.end_values[side]) > log2(y) - self.accuracy
-                for side, y in unchecked.items()
-            )
+            pairs = ((y, self.end_values[side]) for side, y in unchecked.items())
+            return any(log2(y - mended) > log2(mended) - self.accuracy for y, mended in pairs)
 
     def _sample_ends(self, bits: int) -> None:
         """At an end g is taken a hair inside, and only once."""

@@ -35,7 +35,7 @@ def laid_out(chart: Chart, points: Sequence[End], goal: Goal, options: Options) 
         sides.append([Edge(point, None)] * 2)
         if options.principal_value and 0 < index < len(points) - 1:
             reach = _room(point, points[index - 1], points[index + 1])
-            if middle := fold(chart, point, reach, goal):
+            if middle := fold(chart, point, reach, chart.known_poles(), goal):
                 pieces.append(middle)
                 sides[-1] = [Edge(point - reach), Edge(point + reach)]
     for (_, left), (right, _) in pairwise(sides):
@@ -58,7 +58,8 @@ def _room(point: Exact, *neighbours: End) -> Exact:
 
 def _outward(chart: Chart, anchor: Exact, reach: Exact) -> Logarithmic:
     """t = anchor + reach·2^u."""
-    return Logarithmic(Reciprocal(chart, anchor, reach), ZERO, ONE)
+    reciprocal = Reciprocal(chart, anchor, reach)
+    return Logarithmic(reciprocal, ZERO, ONE, reciprocal.known_poles())
 
 
 def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options) -> list[Piece]:

@@ -10,8 +10,8 @@ from mpmath import mp
 
 from ratquad_mp.integration.charts import Chart, Folded
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.ladder import Ladder
-from ratquad_mp.integration.piece import Piece
+from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
+from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.sampler import Sampler, Unbounded
 from ratquad_mp.integration.shape import highest_peak, is_oscillating
@@ -21,7 +21,6 @@ from ratquad_mp.precision.display import brief, decimal
 from ratquad_mp.precision.exact import ZERO, Exact, exact
 from ratquad_mp.rules.poles import Poles, locations, pole_set
 
-FIRST_NODES = 9
 # A pole whose distances to the two ends add up to more half widths than this leaves Gauss rules
 # 4.5 bits a node. Matching it would cost more than it saves.
 _NEAR_ELLIPSE = 5
@@ -52,6 +51,8 @@ class Panel(Piece):
     depth: int = 0
     first: int = FIRST_NODES
     is_patient: bool = False
+    cut: float = 0.0
+    """The s near which to cut it, should patience fail."""
     is_sliver: bool = False
     """Whether it was cut out around a singular point, for being too small to matter."""
     blocked: Exact | None = field(default=None, init=False)
@@ -93,30 +94,45 @@ class Panel(Piece):
         with working(53):
             share = float(min(1, ((right.at - left.at).rough / self.half.rough)))
         first = min(max(FIRST_NODES, int(self.estimate.n * share)), 4 * FIRST_NODES)
-        fresh = {"is_searched": False, "is_patient": False, "is_sliver": False}
+        fresh = {"is_searched": False, "is_patient": False, "cut": 0.0, "is_sliver": False}
         options = {**fresh, "depth": self.depth + 1, "first": first, **changes}
         return replace(self, left=left, right=right, **options)  # type: ignore[arg-type]
 
     @cached_property
+    def _hinted(self) -> list[Exact] | None:
+        """The chart's poles that are close, or None if a family has too many here."""
+        if not self.chart.hints:
+            return []
+        ranked = pole_set(Legendre(self.left.at, self.right.at), self.chart.hints)
+        chosen, omitted = ranked.choose(ranked.listed_degree + _MOST_HINTS)
+        if omitted and _is_near(omitted.position, is_strict=True):
+            return None
+        return locations(tuple(p for p in chosen if _is_near(p.position, is_strict=True)))
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._hinted is None
+
+    @property
+    def known_poles(self) -> list[Exact]:
+        return [*self.poles, *(z for z in self._hinted or () if z.rough.imag >= 0)]
+
+    @cached_property
     def near_poles(self) -> tuple[Exact, ...]:
         """The poles to match, in s."""
-        known = [*self.poles]
-        if self.chart.hints:
-            ranked = pole_set(Legendre(self.left.at, self.right.at), self.chart.hints)
-            chosen, omitted = ranked.choose(ranked.listed_degree + _MOST_HINTS)
-            if omitted and _is_near(omitted.position):
-                chosen = ranked.choose(ranked.listed_degree)[0]
-            known += locations(chosen)
-        mapped = [(z - self.middle) / self.half for z in known]
+        mapped = [(z - self.middle) / self.half for z in self.known_poles]
         with working(53):
-            return tuple(s for s in mapped if _is_near(s.rough, self.is_patient))
+            upper = (s.conjugate() if s.rough.imag < 0 else s for s in mapped)
+            return tuple(s for s in upper if _is_near(s.rough, self.is_patient))
 
     def assess(self, goal: Goal) -> None:
         self.was_enough = False
+        if self.is_crowded:
+            return
         ranked = pole_set(self.measure, self.near_poles)
         ladder = Ladder(self.sampler, ranked, goal._replace(floor=goal.floor / self.half.rough))
         # A rule without poles is built once for all panels, so it may be twice as large.
-        largest = 30 + goal.accuracy // (4 if self.near_poles else 2)
+        largest = max(self.first, 30 + goal.accuracy // (4 if self.near_poles else 2))
         try:
             estimate = ladder.climb(self.first, largest, self.is_patient)
         except Unbounded as error:
@@ -130,6 +146,14 @@ class Panel(Piece):
                 estimate.doubt = estimate.error
             estimate.scale(self.half.value())
         self.estimate, self.was_enough = estimate, estimate.meets(goal)
+
+    def refine(self, goal: Goal, options: Options) -> list[Piece]:
+        from ratquad_mp.integration.refining import refined  # which builds panels in its turn
+
+        return refined(self, goal, options)
+
+    def denser(self, nodes: int) -> Piece:
+        return replace(self, first=nodes)
 
     def report(self) -> Part:
         ends = [self.chart.t(edge.at.value()) for edge in (self.left, self.right)]
@@ -162,5 +186,5 @@ class Panel(Piece):
         return f"the integrand is hard to resolve {where}. Give its poles or break points there"
 
 
-def _is_near(s: Number, is_patient: bool = False) -> bool:
-    return bool(abs(s - 1) + abs(s + 1) < (_PATIENT_ELLIPSE if is_patient else _NEAR_ELLIPSE))
+def _is_near(s: Number, is_strict: bool) -> bool:
+    return bool(abs(s - 1) + abs(s + 1) < (_PATIENT_ELLIPSE if is_strict else _NEAR_ELLIPSE))

@@ -5,8 +5,18 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from ratquad_mp.errors import InputError
 from ratquad_mp.integration.goal import Estimate, Goal
 from ratquad_mp.integration.result import Part
+from ratquad_mp.precision.arithmetic import Number
+
+
+class Divergence(InputError):
+    """The integral does not exist because of the point t, where f is like a power `exponent`."""
+
+    def __init__(self, t: Number, exponent: Number = None) -> None:
+        super().__init__("the integral diverges")
+        self.t, self.exponent = t, exponent
 
 
 class Options(NamedTuple):
@@ -25,6 +35,14 @@ class Piece(ABC):
     @abstractmethod
     def assess(self, goal: Goal) -> None:
         """Set `estimate`, spending little if the goal looks out of reach."""
+
+    def refine(self, goal: Goal, options: Options) -> list[Piece]:
+        """Pieces, not yet assessed, that take its place and stand a better chance."""
+        return [self]
+
+    def denser(self, nodes: int) -> Piece:
+        """The same piece, to be sampled with at least this many nodes."""
+        return self
 
     @abstractmethod
     def report(self) -> Part: ...

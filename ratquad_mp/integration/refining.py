@@ -30,6 +30,8 @@ _POLE_DEPTH = 24  # if this many cuts have not isolated it for the search, it is
 def refined(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
     if panel.was_enough:  # the goal has tightened since
         return [replace(panel, first=panel.estimate.n)]
+    if panel.is_crowded:
+        return halved(panel)
     if panel.blocked is not None:
         return _cut_at(panel, panel.blocked, goal, options)
     return (
@@ -60,7 +62,7 @@ def _with_tail(panel: Panel, side: int) -> list[Piece]:
     cut = Edge(panel.point(_OFF_CENTER))
     end = (panel.left, panel.right)[side].at
     rest = panel.part(panel.left, cut) if side else panel.part(cut, panel.right)
-    return [rest, *towards(panel.chart, end, cut.at - end)]
+    return [rest, *towards(panel.chart, end, cut.at - end, panel.known_poles)]
 
 
 def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
@@ -92,11 +94,11 @@ def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
     return []
 
 
-def fold(chart: Chart, pole: Exact, reach: Exact, goal: Goal) -> Panel | None:
+def fold(chart: Chart, pole: Exact, reach: Exact, others: list[Exact], goal: Goal) -> Panel | None:
     """The principal value over pole ± reach, if there is a simple pole."""
     if not is_simple_pole(chart, pole, reach, goal.accuracy):
         return None
-    folded = Folded(chart, pole, reach, mp.ldexp(1, -2 * goal.accuracy))
+    folded = Folded(chart, pole, reach, mp.ldexp(1, -2 * goal.accuracy), others)
     return Panel(folded, Edge(ZERO), Edge(ONE), searches=1)
 
 
@@ -106,7 +108,7 @@ def _folded(panel: Panel, pole: Exact, goal: Goal) -> list[Piece]:
         return []
     with working(16):
         reach = exact(min(gap.rough for gap in gaps) * (1 / 8 + _OFF_CENTER))
-    if not (middle := fold(panel.chart, pole, reach, goal)):
+    if not (middle := fold(panel.chart, pole, reach, panel.known_poles, goal)):
         return []
     known = {"poles": (*panel.poles, pole), "searches": SEARCHES}
     left = panel.part(panel.left, Edge(pole - reach), **known)
@@ -121,7 +123,7 @@ def _cut_at(panel: Panel, point: Exact, goal: Goal, options: Options) -> list[Pi
 
 
 def halved(panel: Panel, **changes: object) -> list[Piece]:
-    cut = Edge(panel.point(_OFF_CENTER))
+    cut = Edge(panel.point(panel.cut + _OFF_CENTER))
     return [panel.part(panel.left, cut, **changes), panel.part(cut, panel.right, **changes)]
 
 
@@ -156,6 +158,8 @@ def _around_trouble(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
         lambda low, high: name(low, high) is not None,
         options.search and not is_floats and panel.depth < _POLE_DEPTH,
     )
+    # Nodes crowd at the ends, so cut at the trouble, or as near it as leaves the other part easy.
+    panel.cut = max(-0.5, min(0.5, round(32 * float(low + high)) / 64 - 2.0**-6))
     if kind is Kind.BROAD:
         return _enlarged(panel)
     if kind is Kind.LOCAL:

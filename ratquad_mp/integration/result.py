@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from mpmath import mp
+
 from ratquad_mp._html import table
-from ratquad_mp.precision.arithmetic import Number
+from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.display import bound, decimal, significant
+from ratquad_mp.precision.exact import exact
 from ratquad_mp.precision.pickling import Lossless
+from ratquad_mp.precision.settings import digits_to_bits
 
 _COLUMNS = ("from", "to", "variable", "weight", "m", "n", "value", "error")
 
@@ -68,6 +72,15 @@ class Result(Lossless):
     def _repr_html_(self) -> str:
         rows = [("value", str(self)), ("error", bound(self.error)), ("digits", self.digits)]
         return table([*rows, ("evaluations", self.evaluations), ("poles", len(self.poles))])
+
+
+def written(result: Result, digits: int) -> tuple[str, str]:
+    """The value as text, and an error bound that covers the rounding of that text too."""
+    text = significant(result.value, digits) if result.digits else "0"
+    with working(digits_to_bits(digits) + 64):
+        rounding = abs(exact(text).value() - result.value)
+        slack = mp.ldexp(abs(result.value), 2 - mp.prec)
+        return text, bound(result.error + rounding + slack)
 
 
 def _short(x: Number) -> str:

@@ -53,14 +53,19 @@ class Rung(NamedTuple):
 def new_rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
     """A rule whose sums are good to `accuracy` bits.
 
-    It has to integrate 1 exactly, which shows how many bits its construction lost. The
-    precision grows with n, so comparing two rungs tests rounding as well as truncation.
+    It has to integrate 1 exactly, which shows most of what its construction lost. Rungs of
+    unlike parity differ by 32 bits at least, so comparing two tests rounding as well as
+    truncation. Precisions a bit or two apart would often round alike.
     """
-    bits = accuracy + guard_bits(measure, poles) + (n**6).bit_length()
+    # Beside a pole of degree s at distance d, the rest of dλ/ω is about d^s of the whole.
+    heights = sorted(pole.degree * max(0, -pole.log_distance - 4) for pole in poles)
+    guard = max(guard_bits(measure, poles), measure._guard_bits + int(sum(heights[-3:])))
+    bits = accuracy + guard + (n**4).bit_length()
     for _ in range(12):
+        bits += (32 * (n % 2) - bits) % 64
         with working(bits):
             try:
-                nodes, weights = _closed_rule(measure, poles, n)
+                nodes, weights = _closed_rule(measure, poles, n, accuracy)
             except (BreakdownError, ZeroDivisionError):
                 bits *= 2
                 continue
@@ -76,8 +81,10 @@ def new_rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
 rung = cached(size=lambda rung: len(rung.nodes) * rung.bits)(new_rung)
 
 
-def _closed_rule(measure: Measure, poles: Poles, n: int) -> tuple[list[Number], list[Number]]:
-    recurrence = modified_recurrence(measure, poles, n, Method())
+def _closed_rule(
+    measure: Measure, poles: Poles, n: int, accuracy: int
+) -> tuple[list[Number], list[Number]]:
+    recurrence = modified_recurrence(measure, poles, n, Method(sum_bits=accuracy))
     if ends := [end.number() for end in measure._ends if isinstance(end, Exact)]:
         closed = with_fixed_nodes(recurrence, ends)
         symmetric = are_symmetric(measure, poles)

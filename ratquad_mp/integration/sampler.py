@@ -33,8 +33,6 @@ class Sampler:
         self.g: Pullback = g or integrand
         self.is_zero = False
         """Whether all that is left of g shrinks with the ulp, as for sin² + cos² − 1."""
-        self.repairs = 0
-        """How often values that were handed out have turned out to be spoiled by rounding."""
 
     def values(self, points: Sequence[Number], bits: int) -> list[Number]:
         """g at the points, in either arithmetic."""
@@ -119,7 +117,6 @@ class Sampler:
                 "the integrand's values do not settle as the precision rises. "
                 "It must give the same value each time, to the working precision mp.prec."
             )
-        self.repairs += 1
         self.extra += int(excess) + 32 if excess < bits - 64 else bits + self.extra
         return True
 

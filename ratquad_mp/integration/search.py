@@ -121,7 +121,10 @@ def _fit(
     spots = [
         Spot(middle + half * to_mpmath(z), 1, half * mp.ldexp(1, math.ceil(radius) + 2))
         for z, radius in zip(roots, radii, strict=True)
-        if radius < -3 and abs(z) < 2 * _RADIUS
+        if radius < -3
+        and abs(z) < 2 * _RADIUS
+        # Where samples differ hugely in size, both fits meet the large ones with a pole at each.
+        and min(abs(z - x) for x, _ in samples) > 2**-20
     ]
     return _clustered(spots)
 

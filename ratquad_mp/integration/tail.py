@@ -14,11 +14,11 @@ from ratquad_mp.integration.ends import divergence
 from ratquad_mp.integration.exponentials import MAX_TERMS, integral_of_exponentials
 from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
 from ratquad_mp.integration.panel import Edge, Panel
-from ratquad_mp.integration.piece import Piece
+from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.survey import Sighting, survey
-from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.exact import Exact, exact
 from ratquad_mp.precision.integrand import Undefined
@@ -27,9 +27,10 @@ _FIRST_STRETCH = 6  # in halvings of the distance to the end
 _MARGIN_BITS = 4  # for what sparse sightings miss of a mass
 
 
-def towards(chart: Chart, end: Exact, reach: Exact) -> list[Piece]:
+def towards(chart: Chart, end: Exact, reach: Exact, poles: list[Exact]) -> list[Piece]:
     """The range from `end` to end + reach, in the logarithm of the distance to the end."""
-    return Tail(Logarithmic(chart, end, reach), 0, []).peeled()
+    depths = (log2(reach.rough) - log2((z - end).rough) for z in poles)
+    return Tail(Logarithmic(chart, end, reach, poles), 0, [], max(depths, default=0)).peeled()
 
 
 @dataclass(eq=False)
@@ -42,6 +43,8 @@ class Tail(Piece):
     chart: Logarithmic
     start: int
     sightings: list[Sighting]
+    nearest: float = 0
+    """The depth of the known pole nearest the end. Nothing above it is left out unseen."""
     closure: tuple[int, Estimate] | None = None
     """The depth from which the integral has been extrapolated, and its value."""
     is_oscillating = False
@@ -51,8 +54,13 @@ class Tail(Piece):
         stop = 3 * self.start + _FIRST_STRETCH
         stop = min(stop, self.closure[0]) if self.closure else stop
         later = [s for s, after in pairwise(self.sightings) if after.u > stop]
-        rest = Tail(self.chart, stop, later and [*later, self.sightings[-1]], self.closure)
+        rest = Tail(
+            self.chart, stop, later and [*later, self.sightings[-1]], self.nearest, self.closure
+        )
         return [Panel(self.chart, Edge(exact(self.start)), Edge(exact(stop))), rest]
+
+    def refine(self, goal: Goal, options: Options) -> list[Piece]:
+        return self.peeled()
 
     def assess(self, goal: Goal) -> None:
         if self.closure and self.start == self.closure[0]:
@@ -66,12 +74,16 @@ class Tail(Piece):
             error = mp.ldexp(len(self.sightings), math.ceil(highest) + _MARGIN_BITS)
         if self.closure:
             error += self.closure[1].size
-        error = mp.inf if self.is_stuck else error
+        depths = [self.nearest, *(z.rough.real for z in self.chart.known_poles())]
+        if self.is_stuck or max(depths) > self.start:
+            error = mp.inf
         self.estimate = Estimate(error=error, doubt=error)
 
     def _look(self, accuracy: int) -> None:
         bits = 2 * accuracy + 400  # Prony's method loses about 60 bits for each logarithm
-        depth = max(self.start, 2 * bits)  # by which a further power t^(1/2) has died away
+        depth = max(
+            self.start, 2 * bits + int(self.nearest)
+        )  # by which a further power t^(1/2) has died away
         self.sightings, has_faded = survey(self.chart, self.start, depth, accuracy)
         if has_faded:
             return

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from mpmath import mp
 
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.ladder import Ladder
-from ratquad_mp.integration.panel import FIRST_NODES
-from ratquad_mp.integration.piece import Piece
+from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
+from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.rungs import new_rung
 from ratquad_mp.integration.sampler import Sampler, Unbounded
@@ -30,25 +29,31 @@ class Whole(Piece):
     integrand: Integrand
     factor: Exact
     ranked: PoleSet
-    is_informed: bool
-    """Whether the user has named the poles, so that no spike need be feared."""
     fallback: Callable[[], list[Piece]] | None
     """Panels for f times the density, if there is one."""
+    first: int = FIRST_NODES
 
     def assess(self, goal: Goal) -> None:
         goal = goal._replace(floor=goal.floor / self.factor.rough)
         if self.fallback is None:
             self.estimate, self.is_stuck = self._from_data(goal._replace(vigilance=0)), True
         else:
-            goal = goal._replace(vigilance=0) if self.is_informed else goal
             ladder = Ladder(Sampler(self.integrand), self.ranked, goal)
             try:
-                self.estimate = ladder.climb(FIRST_NODES, 30 + goal.accuracy // 2, patient=False)
+                self.estimate = ladder.climb(
+                    self.first, self.first + 20 + goal.accuracy // 2, patient=False
+                )
             except Unbounded:
                 return
         if self.factor != ONE:
             with working(2 * goal.accuracy):
                 self.estimate.scale(self.factor.value())
+
+    def refine(self, goal: Goal, options: Options) -> list[Piece]:
+        return self.fallback() if self.fallback else [self]
+
+    def denser(self, nodes: int) -> Piece:
+        return replace(self, first=nodes) if self.fallback else self
 
     def _from_data(self, goal: Goal) -> Estimate:
         """Moments or coefficients may be rounded, or too few. What that does joins the error."""

@@ -150,6 +150,14 @@ class Measure(ABC):
             "exist. Poles must lie off the support."
         )
 
+    @cached_property
+    def _twice_origin(self) -> Exact:
+        return self._origin * 2
+
+    def _view_in_floats(self, z: Exact) -> tuple[complex, float, float] | None:
+        """Position, distance and clearance in the measure's unit, if floats can tell them."""
+        return None
+
     def _position(self, z: Exact) -> complex:
         with working(53):
             position = (z - self._origin).rough / self._unit

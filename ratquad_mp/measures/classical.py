@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from mpmath import mp
@@ -12,6 +12,7 @@ from mpmath import mp
 from ratquad_mp.errors import InputError
 from ratquad_mp.measures import cauchy
 from ratquad_mp.measures.base import Measure
+from ratquad_mp.orthopoly.differential import Pearson
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, number, working
 from ratquad_mp.precision.exact import ONE, ZERO, Exact, Value, exact_real
@@ -45,6 +46,8 @@ class Classical(Measure):
     """A measure w(t) dt with (σw)′ = τw, for polynomials σ and τ of degrees 2 and 1 at most."""
 
     _exponents: tuple[Exact, ...] = ()
+    _positions: tuple[float, float]
+    """Those of the two ends."""
 
     @abstractmethod
     def _mass(self) -> Number: ...
@@ -62,14 +65,38 @@ class Classical(Measure):
         # An exponent near −1 presses a node against the end, and a huge one narrows the bulk.
         return super()._guard_bits + sum(int(abs(log2((x + 1).rough))) for x in self._exponents)
 
+    @cached_property
+    def _frame(self) -> tuple[float, float] | None:
+        origin = self._origin.approximate()
+        if origin is None or abs(log2(self._unit)) > 300 or abs(origin) > 1000 * self._unit:
+            return None
+        return origin.real, float(self._unit)
+
+    def _view_in_floats(self, z: Exact) -> tuple[complex, float, float] | None:
+        if not self._frame or (rough := z.approximate()) is None:
+            return None
+        position = (rough - self._frame[0]) / self._frame[1]
+        x, y = position.real, position.imag
+        low, high = self._positions
+        distance = abs(position - max(low, min(high, x)))
+        if not 1e-3 < distance < 1e50:
+            return None
+        offsets = [(x - low, y), (high - x, y)][: math.isfinite(low) + math.isfinite(high)]
+        sizes = [(math.hypot(*offset), offset[0]) for offset in offsets]
+        gaps = [y * y / (size + along) if along > 0 else size - along for size, along in sizes]
+        return position, distance, sum(gaps) or abs(y)
+
+    def _equation(self) -> Pearson:
+        origin = self._origin.value()
+        sigma, tau = ([*map(number, part)] for part in self._pearson(origin))
+        return Pearson(number(origin), sigma, tau)
+
     def _extra_bits(self) -> working:
         """Enough for a power or a gamma function to come out right at the working precision."""
         return working(mp.prec + 48 + 2 * self._guard_bits)
 
     def _rounded_mass(self) -> Number:
-        with self._extra_bits():
-            mass = self._mass()
-        return number(mass)
+        return number(_known_mass(self, -(-(mp.prec + 48 + 2 * self._guard_bits) // 128) * 128))
 
     def _cauchy(self, z: Number, order: int) -> list[Number]:
         """M_j = ∫ dλ/(t − z)^j. Integrating (σw)′/(t − z)^j by parts gives
@@ -91,6 +118,12 @@ class Classical(Measure):
         return [+m if z.imag else +m.real for m in moments[1:]]
 
 
+@lru_cache(maxsize=64)
+def _known_mass(measure: Classical, bits: int) -> Number:
+    with working(bits):
+        return measure._mass()
+
+
 class Jacobi(Classical):
     """(b − t)^alpha (t − a)^beta dt on [a, b]."""
 
@@ -98,6 +131,7 @@ class Jacobi(Classical):
     _beta: Exact
     _a: Exact
     _b: Exact
+    _positions = -1.0, 1.0
     alpha, beta, a, b = map(_parameter, ("alpha", "beta", "a", "b"))
 
     def __init__(self, alpha: Value, beta: Value, a: Value = -1, b: Value = 1) -> None:
@@ -177,6 +211,7 @@ class Laguerre(Classical):
     _a: Exact
     _decay: Exact
     _push: float
+    _positions = 0.0, math.inf
     alpha, a, rate = map(_parameter, ("alpha", "a", "decay"))
 
     def __init__(self, alpha: Value = 0, a: Value = 0, rate: Value = 1) -> None:
@@ -217,6 +252,7 @@ class Hermite(Classical):
     """exp(−rate (t − center)²) dt on the whole line."""
 
     _decay: Exact
+    _positions = -math.inf, math.inf
     center, rate = map(_parameter, ("origin", "decay"))
 
     def __init__(self, center: Value = 0, rate: Value = 1) -> None:

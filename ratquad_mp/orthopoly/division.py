@@ -14,14 +14,19 @@ Then LU + z is the Jacobi matrix of dλ/(t − z). The pivots can be found in ei
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number
 
 
-def divide_by_linear_factor(recurrence: Recurrence, x: Number, cauchy: Number = None) -> Recurrence:
+def divide_by_linear_factor(
+    recurrence: Recurrence, x: Number, cauchy: Number = None, *, terms: int | None = None
+) -> Recurrence:
     """The recurrence of dλ/(t − x), for a real x. Its β_0 is negative if x is to the right.
 
-    Runs downward if `cauchy` = ∫ dλ/(t − x) is given, and else upward. Costs 6N operations.
+    Runs downward if `cauchy` = ∫ dλ/(t − x) is given, and else upward. Costs 6N operations,
+    and fewer if only the first `terms` are wanted.
     """
     alpha, beta = recurrence.alpha, recurrence.beta
     pivots, multipliers = [], []  # d_k and e_{k−1}, where e_{−1} is the new mass
@@ -45,18 +50,35 @@ def divide_by_linear_factor(recurrence: Recurrence, x: Number, cauchy: Number = 
     mass, *inner = multipliers
     return Recurrence(
         # x + d_k + e_{k−1}, written so that a far x cancels nothing
-        [a - e + f for a, e, f in zip(alpha, [*inner, last], [0, *inner], strict=True)],
-        [mass, *[d * e for d, e in zip(pivots, inner, strict=False)]],
+        [a - e + f for a, e, f in zip(alpha[:terms], [*inner, last], [0, *inner], strict=False)],
+        [mass, *[d * e for d, e in zip(pivots, multipliers[1:terms], strict=False)]],
     )
 
 
+def divide_by_even_factor(beta: Sequence[Number], c: Number) -> list[Number]:
+    """The β's of dλ/(t² + c), upward, for a measure that is even about 0. Costs 5N operations.
+
+    This is the quadratic factor with x = 0, for which u and p vanish. c = y² is negative for a
+    pair of real poles.
+    """
+    inverse, g = 1 / c, 0
+    rows = []  # w_k and g_k
+    for b in reversed(beta):
+        w = 1 + g
+        g = b * inverse / w
+        rows.append((w, g))
+    rows.reverse()
+    later = [c * g * w for (w, _), (_, g) in zip([(1, 0), *rows], rows[1:], strict=False)]
+    return [g, *later]
+
+
 def divide_by_quadratic_factor(
-    recurrence: Recurrence, x: Number, y: Number, cauchy: Number = None
+    recurrence: Recurrence, x: Number, y: Number, cauchy: Number = None, *, terms: int | None = None
 ) -> Recurrence:
     """The recurrence of dλ/((t − x)² + y²), in real arithmetic.
 
     Runs downward if `cauchy` = ∫ dλ/(t − x − iy) is given, and else upward, where y may be 0.
-    Costs 20N operations.
+    Costs 20N operations, and fewer if only the first `terms` are wanted.
 
     Write d_k = u_k − iy w_k and e_{k−1} = p_k + iy g_k. The new polynomials are
     π_k + s_k π_{k−1} + (…) π_{k−2}, with s_k = p_k + g_k u_{k−1}/w_{k−1}, whence
@@ -86,7 +108,7 @@ def divide_by_quadratic_factor(
             rows.append((u, w, c * b, p, g))
     new_alpha, new_beta = [], [mass]
     s, earlier_w = 0, 1
-    for a, (u, w, size, p, g) in zip(alpha, rows, strict=True):
+    for a, (u, w, size, p, g) in zip(alpha[:terms], rows, strict=False):
         ratio = g / w
         following = p + ratio * u
         new_alpha.append(a + s - following)

@@ -79,15 +79,25 @@ def _symmetric(
     )
 
 
-def _seeds(recurrence: Recurrence) -> Sequence[Number]:
+def _scaled(recurrence: Recurrence) -> tuple[Number, Number, list[Number], list[Number]]:
+    """An origin and a unit, and in them the diagonal and the squares of the off-diagonal."""
     alpha, beta = recurrence.alpha, recurrence.beta
     origin = alpha[0]
     unit = max(max(alpha) - min(alpha), sqrt(max(beta[1:])))
-    diagonal, unit2 = [(a - origin) / unit for a in alpha], unit * unit
-    squares = [b / unit2 for b in beta[1:]]
+    unit2 = unit * unit
+    return origin, unit, [(a - origin) / unit for a in alpha], [b / unit2 for b in beta[1:]]
+
+
+def rough_nodes(recurrence: Recurrence) -> list[Number]:
+    """The nodes from floats, or none if floats cannot part them."""
+    origin, unit, diagonal, squares = _scaled(recurrence)
+    return [origin + unit * x for x in _float_eigenvalues(diagonal, squares)]
+
+
+def _seeds(recurrence: Recurrence) -> Sequence[Number]:
+    origin, unit, diagonal, squares = _scaled(recurrence)
     bits = precision_of(origin)
-    rough = _float_eigenvalues(diagonal, squares)
-    if rough and min(y - x for x, y in pairwise(rough)) > _LEAST_FLOAT_GAP:
+    if rough := _float_eigenvalues(diagonal, squares):
         # π_n″/(2π_n′) at each zero: with it the first step is Halley's, of third order.
         bends = [sum([1 / (x - y) for y in rough if y != x]) / unit for x in rough]
         seeds = _halley_step(recurrence, [origin + unit * x for x in rough], bends)
@@ -106,9 +116,10 @@ def _general(recurrence: Recurrence, seeds: Sequence[Number] | None) -> NodesAnd
 
 def _float_eigenvalues(diagonal: list[Number], squares: list[Number]) -> list[float]:
     try:
-        return eigenvalues([*map(float, diagonal)], [*map(float, squares)], 2.0**-110)
+        rough = eigenvalues([*map(float, diagonal)], [*map(float, squares)], 2.0**-110)
     except ArithmeticError:
         return []
+    return rough if min(y - x for x, y in pairwise(rough)) > _LEAST_FLOAT_GAP else []
 
 
 def _values(terms: list[tuple[Number, Number]], x: Number) -> tuple[Number, ...]:

@@ -9,11 +9,11 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpfr, mpq, mpz
 from mpmath import libmp, mp
 
 from ratquad_mp.errors import InputError
-from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.arithmetic import Number, log2, to_gmpy2, to_mpmath, uses_gmpy2, working
 from ratquad_mp.precision.evaluation import UNDEFINED, accurate_part, rational, zero_bits
 from ratquad_mp.precision.syntax import Tree, balanced_sum, literal, parse, unparse
 
@@ -22,6 +22,7 @@ Value: TypeAlias = Any
 
 Terms: TypeAlias = Mapping[Tree, Any]
 _UNIT: Tree = literal(1)
+_RATIONAL = {_UNIT}
 _I: Tree = ("name", "i")
 _MAX_RATIONAL_BITS = 2**20  # a larger power is kept as a power, and never written out
 
@@ -33,13 +34,14 @@ class Exact:
     (pi + 1e-100) − pi is exactly 1e-100, and a pole's conjugate is recognized at sight.
     """
 
-    __slots__ = ("_hash", "_imag", "_known", "_real")
+    __slots__ = ("_hash", "_imag", "_known", "_real", "_rounded")
 
     def __init__(self, real: Terms, imag: Terms | None = None) -> None:
         self._real = {atom: c for atom, c in real.items() if c}
         self._imag = {atom: c for atom, c in imag.items() if c} if imag else {}
         self._hash: int | None = None
         self._known: tuple[int, Number] = (0, None)
+        self._rounded: tuple[int, Number] = (0, None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Exact, (self._real, self._imag)
@@ -85,16 +87,21 @@ class Exact:
 
     @property
     def _is_rational(self) -> bool:
-        return all(atom == _UNIT for atom in (*self._real, *self._imag))
+        return self._real.keys() <= _RATIONAL and self._imag.keys() <= _RATIONAL
 
     @property
     def is_zero(self) -> bool:
-        return not self.rough
+        return not self._sizable and (not (self._real or self._imag) or not self.rough)
+
+    @property
+    def _sizable(self) -> bool:
+        """Whether the form alone shows that it is not 0."""
+        return self._real.keys() == _RATIONAL
 
     @property
     def sign(self) -> int:
         """The sign of the real part."""
-        x = self.rough.real
+        x = self._real[_UNIT] if self._sizable else self.rough.real
         return 0 if not x else 1 if x > 0 else -1
 
     @property
@@ -109,7 +116,21 @@ class Exact:
 
     def number(self) -> Number:
         """The value in the arithmetic in force."""
-        return number(self.value())
+        if not uses_gmpy2():
+            return self.value()
+        bits, value = self._rounded
+        if bits != mp.prec:
+            if (fraction := self.fraction) is None:
+                value = to_gmpy2(self.value())
+            else:
+                value = mpfr(fraction, mp.prec)
+            self._rounded = mp.prec, value
+        return value
+
+    def approximate(self) -> complex | None:
+        """The value in floats, if they are sure to hold 12 digits of each part."""
+        real, imag = _float_sum(self._real), _float_sum(self._imag)
+        return None if real is None or imag is None else complex(real, imag)
 
     def _at_least(self, bits: int) -> Number:
         if self._known[0] < bits:
@@ -199,6 +220,20 @@ def _atom_value(atom: Tree, bits: int) -> Number:
     except UNDEFINED as error:
         reason = str(error) or "division by zero"
         raise InputError(f"{unparse(tree)[:80]} has no usable value: {reason}.") from None
+
+
+@lru_cache(maxsize=1024)
+def _atom_float(atom: Tree) -> float:
+    return float(_atom_value(atom, 64))
+
+
+def _float_sum(terms: Terms) -> float | None:
+    try:
+        parts = [float(c) * _atom_float(atom) for atom, c in terms.items()]
+    except OverflowError:
+        return None
+    total = sum(parts)
+    return total if all(1e-100 < abs(x) < min(1e100, 1000 * abs(total)) for x in parts) else None
 
 
 def _sum(terms: Terms, bits: int) -> Number:

@@ -9,7 +9,7 @@ from functools import cache
 import gmpy2
 from mpmath import mp
 
-from ratquad_mp.precision.arithmetic import Number, log2
+from ratquad_mp.precision.arithmetic import Number, log2, to_gmpy2, to_mpmath
 
 Function = Callable[..., Number]
 
@@ -137,6 +137,14 @@ def _moderate(function: Function) -> Function:
 
 _sin = _moderate(gmpy2.sin)
 
+
+def _gamma(x: Number) -> Number:
+    """mpmath's is four times as fast as MPFR's, once it has its table for a precision."""
+    with mp.workprec(-(-(mp.prec + 32) // 64) * 64):
+        value = on_mpmath("gamma")(to_mpmath(x))
+    return to_gmpy2(value)
+
+
 # Real functions that mean the same in both libraries. Outside its real domain each one trips a
 # trap, and mpmath takes over.
 ON_MPFR: dict[str, Function] = {
@@ -144,13 +152,14 @@ ON_MPFR: dict[str, Function] = {
     **{
         name: getattr(gmpy2, name)
         for name in """sqrt exp expm1 log10 log2 log1p asin acos atan sinh cosh tanh sech csch
-            coth asinh acosh atanh gamma erf erfc""".split()  # noqa: SIM905
+            coth asinh acosh atanh erf erfc""".split()  # noqa: SIM905
     },
     **{name: _moderate(getattr(gmpy2, name)) for name in ("cos", "tan", "sec", "csc", "cot")},
     "**": operator.pow,
     "fabs": abs,
     "ln": gmpy2.log,
     "log": lambda x, base=None: gmpy2.log(x) if base is None else gmpy2.log(x) / gmpy2.log(base),
+    "gamma": _gamma,
     "sin": _sin,
     "sinc": lambda x: _sin(x) / x if x else x + 1,
 }

@@ -25,6 +25,8 @@ class Method(NamedTuple):
 
     name: str = "division"
     procedure: str = "stieltjes"
+    sum_bits: int = 0
+    """If given, only the rule's sums must have this many bits, and not each node and weight."""
 
     @classmethod
     def of(cls, name: str, procedure: str) -> Method:
@@ -49,7 +51,7 @@ def modified_recurrence(
         elif method.name == "partial-fractions":
             recurrence = by_partial_fractions(measure, poles, n, method.procedure, fixed)
         else:
-            recurrence = by_division(measure, poles, n, fixed)
+            recurrence = by_division(measure, poles, n, fixed, method.sum_bits)
     except ZeroDivisionError:
         raise BreakdownError(
             "a divisor was rounded to zero. Raise the precision, or ask for digits instead."

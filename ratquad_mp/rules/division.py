@@ -7,7 +7,7 @@ so it is divided out downward, from the Cauchy transform, and pays in guard bits
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from mpmath import mp
@@ -15,17 +15,26 @@ from mpmath import mp
 from ratquad_mp._progress import steps
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical
-from ratquad_mp.orthopoly.division import divide_by_linear_factor, divide_by_quadratic_factor
+from ratquad_mp.orthopoly.division import (
+    divide_by_even_factor,
+    divide_by_linear_factor,
+    divide_by_quadratic_factor,
+)
 from ratquad_mp.orthopoly.recurrence import Recurrence, head, with_mass
 from ratquad_mp.precision.arithmetic import Number, log2, number, working
-from ratquad_mp.rules.lengths import gain, lengths
+from ratquad_mp.rules.lengths import gain, lengths, lengths_for_sums
 from ratquad_mp.rules.poles import Pole, Poles, are_symmetric, divisors, seen_from
 
 
-def by_division(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurrence:
-    """n terms for dλ/∏|t − pole|. If `fixed`, no step may raise the working precision."""
+def by_division(
+    measure: Measure, poles: Poles, n: int, fixed: bool, sum_bits: int = 0
+) -> Recurrence:
+    """n terms for dλ/∏|t − pole|. If `fixed`, no step may raise the working precision.
+
+    With `sum_bits`, the terms are only as good as sums of that many bits need.
+    """
     if isinstance(measure, Classical):
-        return _from_recurrence(measure, poles, n, fixed)
+        return _from_recurrence(measure, poles, n, fixed, sum_bits)
     from ratquad_mp.measures.general import centered
     from ratquad_mp.measures.sums import combined
 
@@ -39,42 +48,81 @@ def by_division(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurren
     return recurrence
 
 
-def _from_recurrence(measure: Measure, poles: Poles, n: int, fixed: bool) -> Recurrence:
+def _from_recurrence(
+    measure: Measure, poles: Poles, n: int, fixed: bool, sum_bits: int = 0
+) -> Recurrence:
+    # In a symmetric problem each step takes a pole together with its mirror image.
+    is_even = not fixed and all(map(_is_on_an_axis, poles)) and are_symmetric(measure, poles)
+    tails, limit = lengths_for_sums if sum_bits else lengths, n + measure._longest_tail
+    needs = zip(tails(measure, poles, n, sum_bits or mp.prec, limit), poles, strict=True)
     ranked = sorted(
-        zip(lengths(measure, poles, n, mp.prec, n + measure._longest_tail), poles, strict=True),
+        (pair for pair in needs if not (is_even and _is_left(pair[1]))),
         key=lambda pair: -pair[0],
     )
     sizes, ordered = [size for size, _ in ranked] + [n], [pole for _, pole in ranked]
-    split = _most_stable(measure, ordered, sizes) if fixed else _cheapest(ordered, sizes)
+    split = _most_stable(measure, ordered, sizes) if fixed else _cheapest(ordered, sizes, is_even)
     near, size = ordered[:split], int(sizes[split])
     if near:
+        mirrors = {pole.mirror for pole in near if is_even and not pole.is_pair}
+        near += [pole for pole in poles if pole.location in mirrors]
         values = _values(near)
-        with working(mp.prec + (0 if fixed else _downward_loss(measure, near, values, size))):
+        loss = 0 if fixed else _downward_loss(measure, near, values, size)
+        # Whole words, so that two runs stay as far apart in precision as their caller set them.
+        with working(mp.prec + -(-loss // 64) * 64):
             recurrence = _downward(measure, values, size)
     else:
         recurrence = measure._recurrence(size)
-    for index in steps(range(split, len(ordered)), "poles"):
-        z = ordered[index].location.number()
-        recurrence = head(recurrence, int(sizes[index]))
-        for _ in range(ordered[index].multiplicity):
-            recurrence = _divide(recurrence, z)
+    far = steps([*zip(ordered[split:], map(int, sizes[split + 1 :]), strict=True)], "poles")
+    recurrence = _upward_even(measure, recurrence, far) if is_even else _upward(recurrence, far)
     return with_mass(head(recurrence, n), abs(recurrence.beta[0]))
 
 
-def _divide(recurrence: Recurrence, z: Number, cauchy: Number = None) -> Recurrence:
+def _is_on_an_axis(pole: Pole) -> bool:
+    return not pole.is_in_gap and (not pole.is_pair or pole.mirror == pole.location)
+
+
+def _is_left(pole: Pole) -> bool:
+    return not pole.is_pair and pole.position.real < 0
+
+
+def _upward(recurrence: Recurrence, poles: Iterable[tuple[Pole, int]]) -> Recurrence:
+    """Each pole comes with the number of terms that are still needed after it."""
+    for pole, kept in poles:
+        for left in reversed(range(pole.multiplicity)):
+            recurrence = _divide(recurrence, pole.location.number(), terms=None if left else kept)
+    return recurrence
+
+
+def _upward_even(
+    measure: Measure, recurrence: Recurrence, poles: Iterable[tuple[Pole, int]]
+) -> Recurrence:
+    beta, origin = recurrence.beta, measure._origin.number()
+    for pole, kept in poles:
+        z = pole.location.number()
+        c = z.imag * z.imag if pole.is_pair else (z - origin) * (origin - z)
+        for _ in range(pole.multiplicity):
+            beta = divide_by_even_factor(beta, c)
+        beta = beta[:kept]
+    return Recurrence([origin] * len(beta), beta)
+
+
+def _divide(
+    recurrence: Recurrence, z: Number, cauchy: Number = None, terms: int | None = None
+) -> Recurrence:
     if z.imag:
-        return divide_by_quadratic_factor(recurrence, z.real, z.imag, cauchy)
-    return divide_by_linear_factor(recurrence, z, cauchy)
+        return divide_by_quadratic_factor(recurrence, z.real, z.imag, cauchy, terms=terms)
+    return divide_by_linear_factor(recurrence, z, cauchy, terms=terms)
 
 
-def _cheapest(poles: Sequence[Pole], sizes: Sequence[float]) -> int:
-    """How many poles to take downward, counting the cost in upward steps.
+def _cheapest(poles: Sequence[Pole], sizes: Sequence[float], is_even: bool) -> int:
+    """How many poles to take downward, counting the cost in upward steps for a real pole.
 
     A Cauchy transform is a series with about as many terms as bits, on slower numbers, and the
     guard bits make a downward step up to three times dearer.
     """
-    passes = [pole.multiplicity for pole in poles]
-    work = [s * size for s, size in zip(passes, sizes, strict=False)]
+    passes = [pole.multiplicity * (3 if pole.is_pair else 1 + is_even) for pole in poles]
+    upward_passes = [0.6 * pole.multiplicity for pole in poles] if is_even else passes
+    work = [s * size for s, size in zip(upward_passes, sizes, strict=False)]
     upward = [*accumulate(reversed(work), initial=0)][::-1]
     downward = [*accumulate(passes, initial=0)]
     options = [j for j, size in enumerate(sizes) if size < math.inf]

@@ -59,7 +59,7 @@ def _gauss(request: Request) -> Rule:
 
     def compute(terms: int, previous: Run | None) -> Run:
         recurrence = request.recurrence(terms)
-        run = solved(request, head(recurrence, n), previous)
+        run = solved(request, head(recurrence, n), previous, is_plain=True)
         if terms == n:  # the data end here: the rule is the measure itself, or all that is known
             return run._replace(error_constant=mp.zero if measure._masses else None)
         return with_error_constant(request, run, math.prod(recurrence.beta), 2 * n)

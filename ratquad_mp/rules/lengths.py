@@ -33,12 +33,26 @@ def lengths(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> li
     return [_length(measure, pole, n, _bits_needed(pole, spread, bits), limit) for pole in poles]
 
 
-def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int) -> float:
-    """`bits`, and more for the height of 1/ω near this pole and for the poles that crowd it.
+def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> list[float]:
+    """The same, if only the rule's sums need be right to `bits`, and not each of its nodes.
 
-    A pole of order s + 1 leaves an error like x^s e^−x/s!, whose Poisson tail needs x to be
-    larger by √(2·bits·s) + s.
+    Cutting the measure to N points costs a sum what an N-point rule misses of that pole, so the
+    gain counts from the first term. On a half line that makes the tails three times shorter.
+    They still grow with n, so that two rules do not share their error.
     """
+    needs = (bits + _crowding(bits, pole.multiplicity - 1) for pole in poles)
+    sizes = (_length(measure, p, 0, need, limit) for p, need in zip(poles, needs, strict=True))
+    return [max(size, n) + n // 3 for size in sizes]
+
+
+def _crowding(bits: int, others: int) -> float:
+    """A pole of order s + 1 leaves an error like x^s e^−x/s!, whose Poisson tail needs x to be
+    larger by √(2·bits·s) + s."""
+    return math.sqrt(2 * bits * others) + others
+
+
+def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int) -> float:
+    """`bits`, and more for the height of 1/ω near this pole and for the poles that crowd it."""
     height, crowd = 0.0, -1
     reach = 2.0 ** max(-1000.0, min(pole.log_distance, 1000.0))
     for z, multiplicity, size in spread:
@@ -48,13 +62,13 @@ def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int
             height += multiplicity * max(0.0, size - pole.log_distance)
         else:
             height += multiplicity * max(0.0, size - math.log2(separation))
-    return bits + 8 + height + math.sqrt(2 * bits * crowd) + crowd
+    return bits + 8 + height + _crowding(bits, crowd)
 
 
 def _length(measure: Measure, pole: Pole, n: int, needed: float, limit: int) -> float:
     k = n
     while k < limit:
-        stride = 4 + k // 3
+        stride = 4 + k // 4
         rate = measure._rate(pole.position, k + stride)  # rates fall with k, so this errs long
         if rate * stride >= needed:
             return k + 1 + math.ceil(needed / rate)

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from mpmath import mp
 
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.base import Divisors, Measure
-from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.arithmetic import log2, working
 from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree, precedes
-from ratquad_mp.precision.syntax import Tree, literal, mentions, parse, substitute, unparse
+from ratquad_mp.precision.syntax import (
+    Tree,
+    literal,
+    mentions,
+    operands,
+    parse,
+    substitute,
+    unparse,
+)
 
 PoleList: TypeAlias = Any
 """What a user may pass as `poles`: a list of numbers and families, or one of them alone."""
 
 MAX_POLES = 200_000
+FIRST_MEMBERS = range(1, 65)  # the k that stand for a family where it cannot be ranked
 _MAX_APPROACH = 2000  # a family that is still coming nearer after this many is taken as it comes
 _CALLABLE_BITS = 2048  # extra bits for a family given as a function, which is called only once
 
@@ -34,9 +44,15 @@ class Pole:
     position: complex = field(compare=False)
     log_distance: float = field(compare=False)
     """log₂ of the distance to the support, in the measure's unit."""
-    clearance: Number = field(compare=False)
+    clearance: float = field(compare=False)
+    """log₂ of the measure's `_clearance`, in its unit."""
     is_in_gap: bool = field(default=False, compare=False)
     """Whether it is real, with some of the support on either side."""
+    mirror: Exact | None = field(default=None, compare=False)
+    """Its image in the middle of a symmetric measure."""
+
+    def __hash__(self) -> int:
+        return hash(self.location) + self.multiplicity
 
     @property
     def degree(self) -> int:
@@ -76,8 +92,7 @@ def are_symmetric(measure: Measure, poles: Poles) -> bool:
     if not measure._symmetric:
         return False
     counts = {pole.location: pole.multiplicity for pole in poles}
-    twice_origin = measure._origin * 2
-    return all(counts.get(twice_origin - z.conjugate()) == s for z, s in counts.items())
+    return all(pole.mirror and counts.get(pole.mirror) == pole.multiplicity for pole in poles)
 
 
 @dataclass(frozen=True)
@@ -87,7 +102,30 @@ class _Formula:
     tree: Tree
 
     def __call__(self, k: int) -> Exact:
+        if self._progression:
+            first, step = self._progression
+            return first + step * (k - 1)
+        return self._member(k)
+
+    def _member(self, k: int) -> Exact:
         return from_tree(substitute(self.tree, {"k": literal(k)}))
+
+    @cached_property
+    def _progression(self) -> tuple[Exact, Exact] | None:
+        """The first member and the step, if the formula is linear in k, as most are."""
+        if not _is_linear(self.tree):
+            return None
+        return (first := self._member(1)), self._member(2) - first
+
+
+def _is_linear(tree: Tree) -> bool:
+    varying = [part for part in operands(tree) if mentions(part, "k")]
+    if tree[0] == "name" or not varying:
+        return True
+    is_scaled = tree[0] in ("*", "/") and len(varying) == 1
+    is_divisor = tree[0] == "/" and mentions(tree[2], "k")
+    allowed = tree[0] in ("+", "neg") or (is_scaled and not is_divisor)
+    return allowed and all(map(_is_linear, varying))
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,21 +192,19 @@ class PoleOnSupport(InputError):
 
 
 def _describe(measure: Measure, z: Exact) -> Pole:
-    distance = measure._distance(z)
-    if not distance:
-        raise PoleOnSupport(measure._refusal(z), z)
-    clearance = measure._clearance(z)
-    with working(40):  # so that poles which tie in exact arithmetic tie here too
-        clearance = +clearance
-    is_pair = bool(z.rough.imag)
+    mirror = measure._twice_origin - z.conjugate() if measure._symmetric else None
+    if view := measure._view_in_floats(z):
+        position, distance, clearance = view
+        is_pair, is_in_gap, log_distance = bool(position.imag), False, math.log2(distance)
+    else:
+        if not (distance := measure._distance(z)):
+            raise PoleOnSupport(measure._refusal(z), z)
+        position, clearance = measure._position(z), measure._clearance(z) / measure._unit
+        is_pair, log_distance = bool(z.rough.imag), log2(distance) - log2(measure._unit)
+        is_in_gap = not is_pair and precedes(measure._ends[0], z) and precedes(z, measure._ends[1])
+    rank = round(log2(clearance), 8)  # so that poles which tie in exact arithmetic tie here too
     return Pole(
-        z if is_pair else z.real,
-        1,
-        is_pair,
-        measure._position(z),
-        log2(distance) - log2(measure._unit),
-        clearance,
-        not is_pair and precedes(measure._ends[0], z) and precedes(z, measure._ends[1]),
+        z if is_pair else z.real, 1, is_pair, position, log_distance, rank, is_in_gap, mirror
     )
 
 
@@ -188,10 +224,11 @@ class PoleSet:
         self._met: dict[Hashable, list[Pole]] = {}
         self._members: list[list[tuple[Pole, int]]] = [[] for _ in listed]
         self._choices: dict[tuple[int, bool], tuple[Poles, Pole | None]] = {}
-        for index, entry in enumerate(listed):
-            self._extend(index)
-            while not isinstance(entry, Exact) and self._is_approaching(index):
+        with working(64):
+            for index, entry in enumerate(listed):
                 self._extend(index)
+                while not isinstance(entry, Exact) and self._is_approaching(index):
+                    self._extend(index)
         single = [i for i, entry in enumerate(listed) if isinstance(entry, Exact)]
         self.listed_degree = degree(tuple(_distinct(self._members[i][0] for i in single)))
         """What the poles outside any family count towards m."""
@@ -199,15 +236,17 @@ class PoleSet:
     def _extend(self, index: int) -> None:
         """Meet the entry's next member: its Pole, and the side of the axis that was listed."""
         entry, members = self.entries[index], self._members[index]
-        with working(64):  # which also keeps other threads out
-            z = entry if isinstance(entry, Exact) else entry(len(members) + 1)
-            side = -1 if z.rough.imag < 0 else 1
-            upper = z.conjugate() if side < 0 else z
-            alike = self._met.setdefault(+upper.rough, [])
-            pole = next((p for p in alike if (p.location - upper).is_zero), None)
-            if pole is None:
-                alike.append(pole := _describe(self.measure, upper))
-            members.append((pole, side))
+        z = entry if isinstance(entry, Exact) else entry(len(members) + 1)
+        rough = z.approximate() or z.rough
+        side = -1 if rough.imag < 0 else 1
+        upper = z.conjugate() if side < 0 else z
+        alike = self._met.setdefault(
+            (rough.real > 0, *(round(log2(x), 7) for x in (rough.real, rough.imag))), []
+        )
+        pole = next((p for p in alike if _are_equal(p.location, upper)), None)
+        if pole is None:
+            alike.append(pole := _describe(self.measure, upper))
+        members.append((pole, side))
 
     def _is_approaching(self, index: int) -> bool:
         """Whether a family may have nearer members to come. It may alternate between sides."""
@@ -224,10 +263,10 @@ class PoleSet:
         If `definite`, a pole in a gap is taken two at a time, like a conjugate pair. Else ω would
         change sign between the pieces of the support, and dλ/ω might have no Gauss rule.
         """
-        with working(64):
-            if (m, definite) not in self._choices:
+        if (m, definite) not in self._choices:
+            with working(64):  # which also keeps other threads out
                 self._choices[m, definite] = self._choose(m, definite)
-            return self._choices[m, definite]
+        return self._choices[m, definite]
 
     def _choose(self, m: int, definite: bool) -> tuple[Poles, Pole | None]:
         families = [i for i, entry in enumerate(self.entries) if not isinstance(entry, Exact)]
@@ -249,6 +288,10 @@ class PoleSet:
         if len(members) > _MAX_APPROACH + m:
             return False
         return bool(min(pole.clearance for pole, _ in members[-2:]) <= omitted.clearance)
+
+
+def _are_equal(z: Exact, w: Exact) -> bool:
+    return z == w or (z - w).is_zero
 
 
 def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:

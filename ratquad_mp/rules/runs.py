@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from mpmath import mp
 
+from ratquad_mp.measures.classical import Classical
+from ratquad_mp.orthopoly.differential import classical_nodes_and_weights
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, number, to_mpmath, working
 from ratquad_mp.precision.settings import agreement
@@ -27,10 +29,17 @@ class Run(NamedTuple):
     embedded: Run | None = None
 
 
-def solved(request: Request, recurrence: Recurrence, guess: Run | None) -> Run:
-    """The Gauss rule of a recurrence for dλ/|ω|, as a rule for dλ."""
+def solved(
+    request: Request, recurrence: Recurrence, guess: Run | None, is_plain: bool = False
+) -> Run:
+    """The Gauss rule of a recurrence for dλ/|ω|, as a rule for dλ. It `is_plain` if no term
+    has been altered."""
     seeds = [*map(number, guess.nodes)] if guess else None
-    nodes, weights = rational_rule(recurrence, request.poles, seeds)
+    measure, is_classical = request.measure, is_plain and not request.poles
+    if is_classical and isinstance(measure, Classical) and not request.setting.is_fixed:
+        nodes, weights = classical_nodes_and_weights(recurrence, measure._equation(), seeds)
+    else:
+        nodes, weights = rational_rule(recurrence, request.poles, seeds)
     return Run([*map(to_mpmath, request.flushed(nodes))], [*map(to_mpmath, weights)], mp.prec)
 
 

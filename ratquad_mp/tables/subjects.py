@@ -12,19 +12,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from mpmath import mp
-
 from ratquad_mp._progress import listening
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.integration.integrate import integrate
-from ratquad_mp.integration.result import Result
+from ratquad_mp.integration.result import Result, written
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.text import measure_from_text
 from ratquad_mp.precision.arithmetic import working
-from ratquad_mp.precision.display import bound, significant
 from ratquad_mp.precision.exact import exact, exact_end
 from ratquad_mp.precision.functions import CONSTANTS
-from ratquad_mp.precision.settings import digits_to_bits, whole_number
+from ratquad_mp.precision.settings import whole_number
 from ratquad_mp.precision.syntax import mentions, parse, unparse
 from ratquad_mp.special.fermi_bose import bose_einstein, fermi_dirac
 from ratquad_mp.special.inverse import inverse_fermi_dirac
@@ -88,12 +85,7 @@ def _filled(text: Any, point: Row) -> Any:
 
 def _written(result: Result) -> tuple[str, str, str]:
     """Value, error and digits. Two more digits are written, so that the text keeps the promise."""
-    places = result.digits + 2
-    text = significant(result.value, places) if result.digits else "0"
-    with working(digits_to_bits(places) + 64):
-        rounding = abs(exact(text).value() - result.value)
-        slack = mp.ldexp(abs(result.value), 2 - mp.prec)
-        return text, bound(result.error + rounding + slack), str(result.digits)
+    return *written(result, result.digits + 2), str(result.digits)
 
 
 def subject(f: Any, grid: Grid, digits: int, options: Mapping[str, Any]) -> Subject:

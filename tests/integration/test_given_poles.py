@@ -8,6 +8,8 @@ from paper_integrals import INTEGRALS
 
 import ratquad_mp as rq
 from ratquad_mp.integration import rungs
+from ratquad_mp.precision.exact import exact
+from ratquad_mp.precision.expression import expression
 
 
 @pytest.mark.parametrize("digits", [25, 50, 100])
@@ -53,8 +55,8 @@ def test_complex_integrand_given_as_a_function_counts_every_call():
 
 def test_interval_far_from_the_origin():
     result = rq.integrate("sin(t)/(t-999999.9)", ("1e6", "1e6+1"), ["999999.9"], digits=40)
-    exact = arb_integral(lambda t, _: t.sin() * 10 / (10 * t - 9999999), [10**6, 10**6 + 1], 40)
-    assert_honest(result, exact, 40)
+    value = arb_integral(lambda t, _: t.sin() * 10 / (10 * t - 9999999), [10**6, 10**6 + 1], 40)
+    assert_honest(result, value, 40)
 
 
 def test_scale_and_direction():
@@ -88,10 +90,10 @@ def test_cancellation_inside_the_integrand_is_noticed(f, value):
 
 def test_removable_singularities_at_the_ends_and_the_middle():
     with mp.workdps(60):
-        exact = mp.si(1) + mp.cos(1) - 1
-        assert_honest(rq.integrate("(1-cos(t))/t^2", (0, 1), digits=30), exact, 30)
+        value = mp.si(1) + mp.cos(1) - 1
+        assert_honest(rq.integrate("(1-cos(t))/t^2", (0, 1), digits=30), value, 30)
         assert_honest(
-            rq.integrate(lambda t: (1 - mp.cos(t)) / t**2, (-1, 1), digits=30), 2 * exact, 30
+            rq.integrate(lambda t: (1 - mp.cos(t)) / t**2, (-1, 1), digits=30), 2 * value, 30
         )
 
 
@@ -123,8 +125,8 @@ def test_integrand_in_floats_is_named(f):
 
 def test_integrand_in_floats_gives_twelve_digits():
     with mp.workdps(40):
-        exact = 1 - mp.cos(1)
-    assert_honest(rq.integrate(math.sin, (0, 1), digits=12), exact, 12)
+        value = 1 - mp.cos(1)
+    assert_honest(rq.integrate(math.sin, (0, 1), digits=12), value, 12)
 
 
 @pytest.mark.parametrize(
@@ -146,3 +148,34 @@ def test_result_survives_pickling():
     with mp.workdps(90):
         quarter = mp.pi / 4
     assert_close(pickle.loads(pickle.dumps(result)).value, quarter, 60)
+
+
+@pytest.mark.parametrize(
+    ("f", "measure", "poles"),
+    [
+        ("1+1/(t+1.00001)+1e-30/(t^2+1e-12)^3", rq.Legendre(), ["-1.00001", *["1e-6j"] * 3]),
+        (
+            "1+1e-43/((t-8.7)^2+4.9e-17)^3+0.1/(t+9e-9)+1e-22/((t-7.8)^2+8.1e-15)^2",
+            rq.Laguerre("0.1"),
+            ["-9e-9", *["8.7+7e-9j"] * 3, *["7.8+9e-8j"] * 2],
+        ),
+    ],
+)
+def test_faint_multiple_peaks_beside_tall_ones(f, measure, poles):
+    value = rq.Problem(f, measure, poles).exact(70)
+    assert_honest(rq.integrate(f, measure, poles, digits=15), value, 15)
+
+
+@pytest.mark.parametrize(
+    ("domain", "f", "poles", "value"),
+    [
+        ((0, 1), "log(t)+1e-60/((t-0.01)^2+1e-120)", "0.01+1e-60j", "pi-1"),
+        ((0, 1), "log(t)+1e-500/(t+1e-100)^6", ["-1e-100"] * 6, "-0.8"),
+        ((0, "inf"), "exp(-t)+1e-90/((t-900)^2+1e-180)", "900+1e-90j", "1+pi"),
+        ((0, "inf"), "(1+t)^-2+1e-90/((t-900)^2+1e-180)", "900+1e-90j", "1+pi"),
+    ],
+)
+def test_listed_spike_survives_a_change_of_variable(domain, f, poles, value):
+    result = rq.integrate(lambda t: expression(f)(t), domain, poles, digits=15)
+    with mp.workdps(60):
+        assert_honest(result, exact(value).value(), 15)

@@ -7,10 +7,11 @@ from mpmath import mp
 
 import ratquad_mp as rq
 from ratquad_mp.integration.charts import Chart
-from ratquad_mp.integration.ends import Divergence, exponent_at
+from ratquad_mp.integration.ends import exponent_at
 from ratquad_mp.integration.exponentials import integral_of_exponentials
 from ratquad_mp.integration.landmarks import landmarks
 from ratquad_mp.integration.locating import Kind, locate
+from ratquad_mp.integration.piece import Divergence
 from ratquad_mp.integration.roots import zeros
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.shape import highest_peak
