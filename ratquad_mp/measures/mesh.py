@@ -52,15 +52,17 @@ def discretized(
 
 
 def _with_feet(points: Sequence[End], divisors: Divisors) -> list[End]:
-    """The points, and the real part of each pole that is near the range and far from them."""
-    found = list(points)
+    """The points, with 0, where a function is likeliest to have a feature, and with the real part
+    of each pole that is near the range and far from all these."""
+
+    def is_inside(x: Exact) -> bool:
+        return precedes(points[0], x) and precedes(x, points[-1])
+
+    found = [*points, ZERO] if is_inside(ZERO) else list(points)
     for z, _ in sorted(divisors, key=lambda divisor: abs(divisor[0].rough.imag)):
-        if precedes(points[0], z.real) and precedes(z.real, points[-1]):
-            finite = [x for x in found if isinstance(x, Exact)] or [ZERO]
-            if min(abs((z.real - x).rough) for x in finite) > _NEAR * abs(z.rough.imag):
-                found.append(z.real)
-    if not any(isinstance(x, Exact) for x in points) and ZERO not in found:
-        found.append(ZERO)
+        distance = min(abs((z.real - x).rough) for x in found if isinstance(x, Exact))
+        if is_inside(z.real) and distance > _NEAR * abs(z.rough.imag):
+            found.append(z.real)
     return ascending(found)
 
 

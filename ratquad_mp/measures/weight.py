@@ -29,9 +29,10 @@ from ratquad_mp.precision.arithmetic import (
 )
 from ratquad_mp.precision.exact import End, Exact, Value, exact, exact_real, from_tree, precedes
 from ratquad_mp.precision.integrand import Function
-from ratquad_mp.precision.syntax import Tree, literal, mentions, substitute, subtrees
+from ratquad_mp.precision.syntax import Tree, literal, mentions, operands, substitute
 
 MAX_BREAKS = 1000
+_MAX_LANDMARKS = 24  # each costs as much as a whole smooth weight
 _MESH_BITS = 16  # a mesh is better than the working precision by this, since its panels' errors add
 
 
@@ -41,7 +42,7 @@ class Weight(General):
     Either end may be infinite. w is never evaluated at an end or at one of the `breaks`, and may
     behave there like a power above −1 times logarithms. List as `breaks` the interior points at
     which w jumps, has a kink or a singularity, or has a peak too narrow to be met by chance. In an
-    expression, those of `abs` or `sign` of a linear function are found for you.
+    expression, the zeros of linear parts such as t − 0.3 are added for you.
 
     The recurrence comes from an adaptive discretization, in which w is evaluated a few thousand
     times for 30 digits. Poles are divided out of that discretization, so they may be very near.
@@ -61,8 +62,9 @@ class Weight(General):
         density, ends = Density(w), checked_ends(a, b)
         listed = _checked_breaks(breaks, ends)
         expression = density.expression
-        corners = _corners(expression.tree) if expression else ()
-        inside = [x for x in corners if precedes(ends[0], x) and precedes(x, ends[1])]
+        found = dict.fromkeys(_landmarks(expression.tree) if expression else ())
+        inside = [x for x in found if precedes(ends[0], x) and precedes(x, ends[1])]
+        del inside[_MAX_LANDMARKS:]
         self._define(_w=density, _given=w, _ends=ends, _listed=listed, _has_text=bool(expression))
         self._define(_breaks=tuple(ascending([*listed, *inside])))
         # A function may have state, so two measures that are made from it need not be the same.
@@ -179,13 +181,17 @@ def _checked_breaks(breaks: Iterable[Value], ends: tuple[End, End]) -> tuple[Exa
     return tuple(x for x in ascending([*ends, *listed])[1:-1] if isinstance(x, Exact))
 
 
-def _corners(tree: Tree) -> Iterator[Exact]:
-    """The zeros of the linear functions of which the expression takes `abs` or `sign`."""
-    for head, *operands in subtrees(tree):
-        if head in ("abs", "fabs", "sign") and _degree(operands[0]) == 1:
-            at_0, at_1 = (from_tree(substitute(operands[0], {"t": literal(t)})) for t in (0, 1))
-            if not (at_0 - at_1).is_zero and (zero := at_0 / (at_0 - at_1)).imag.is_zero:
-                yield zero.real
+def _landmarks(tree: Tree) -> Iterator[Exact]:
+    """The zeros of an expression's linear parts. Its kinks and peaks are most often there."""
+    if _degree(tree) == 1:
+        at_0, at_1 = (from_tree(substitute(tree, {"t": literal(t)})) for t in (0, 1))
+        if not (at_0 - at_1).is_zero:
+            yield (at_0 / (at_0 - at_1)).real
+    elif tree[0] in ("min", "max") and _degree(gap := ("+", tree[1], ("neg", tree[2]))) == 1:
+        yield from _landmarks(gap)
+    else:
+        for operand in operands(tree):
+            yield from _landmarks(operand)
 
 
 def _degree(tree: Tree) -> float:
