@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from mpmath import mp
+
 from ratquad_mp.errors import InputError
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.weight import Weight
@@ -47,7 +49,6 @@ class Einstein(_Power):
     Its Gauss rules suit integrands that are smooth once this factor is taken out, such as
     Debye's. The mass for power 1 is π²/6.
 
-    >>> from mpmath import mp
     >>> from ratquad_mp import gauss
     >>> mp.nstr(gauss(2, Einstein(), digits=20)("t**2"), 20)  # π⁴/15
     '6.4939394022668291491'
@@ -55,11 +56,13 @@ class Einstein(_Power):
 
     _base = "t/expm1(t)"
 
+    def _density(self, t: Number) -> Number:
+        return super()._density(t) if t else mp.one
+
 
 class Fermi(_Power):
     """(1/(e^t + 1))^power dt on [0, ∞). The mass for power 1 is log 2.
 
-    >>> from mpmath import mp
     >>> from ratquad_mp import gauss
     >>> mp.nstr(gauss(1, Fermi(), digits=20)("t"), 20)  # π²/12
     '0.82246703342411321824'

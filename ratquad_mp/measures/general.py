@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 
 from mpmath import mp
 
@@ -18,9 +18,10 @@ from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.exact import ZERO, End, Exact, exact
 
 _BAND_TERMS = 17  # β_8 and β_16 show how the coefficients grow
-# Many points at a low precision, and two at one that shows an asymmetry of 1e-450.
-_PROBES = ((128, 12), (1600, 2))
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_SCATTERED = [j * (math.sqrt(5) - 1) / 2 % 1 for j in range(1, 13)]
+_NEAR_END = 2.0**-20
+# Bits, and fractions of a piece: many at a low precision, and two that show an asymmetry of 1e-480.
+_PROBES = ((128, [*_SCATTERED, _NEAR_END, _NEAR_END**8, _NEAR_END**50]), (1600, _SCATTERED[:2]))
 
 
 class General(Measure):
@@ -104,12 +105,13 @@ def are_mirrored(points: Iterable[End], center: Exact) -> bool:
 def looks_even(density: Callable[[Number], Number], points: Iterable[End], center: Exact) -> bool:
     """Whether a density equals its mirror image at some probes between each two of the points."""
     pieces = list(pairwise(points))
-    for bits, count in _PROBES:
-        for a, b in pieces:
-            for j in range(1, count + 1):
-                t = _inside(a, b, j * _GOLDEN % 1)
-                spare = max(0, log2(t.rough) - log2((t - _inside(a, b, 0.5)).rough))
-                with working(bits + 64 + int(spare)):
+    for bits, fractions in _PROBES:
+        for (a, b), fraction in product(pieces, fractions):
+            if isinstance(a, Exact) or fraction > _NEAR_END:
+                t = _inside(a, b, fraction)
+                gap = min((log2((t - x).rough) for x in (a, b) if isinstance(x, Exact)), default=0)
+                size = max(log2(t.rough), log2((center * 2 - t).rough))
+                with working(bits + 64 + 2 * int(max(0, size - gap))):
                     left, right = density(t.value()), density((center * 2 - t).value())
                     if log2(left - right) > log2(left) - bits:
                         return False
@@ -138,7 +140,8 @@ def centered(measure: Measure, recurrence: Recurrence, unit: Number = None) -> R
     for k, alpha in enumerate(recurrence.alpha):
         if mp.prec >= 64 and log2(alpha - origin) > size + 24 - mp.prec * 7 / 8:
             raise InputError(
-                f"the measure looked even about {brief(origin)}, but α_{k} = {brief(alpha)}. Give "
-                "a break point at the weight's narrow feature, or give the data as lists."
+                f"the measure looked even about {brief(origin)}, but α_{k} is off by "
+                f"{brief(alpha - origin)}. Give a break point at the weight's narrow feature, or "
+                "give the data as lists."
             )
     return Recurrence([origin] * len(recurrence), recurrence.beta)

@@ -47,7 +47,8 @@ def discretized(
     offset = max(log2(arm.anchor.rough) - log2(arm.reach.rough) for arm in arms)
     precision = bits + SPARE_BITS + nearness + int(max(0, offset))
     with working(precision + -precision % 32):
-        order = 8 * math.ceil(bits / 40 + min(n, 256) / 32)
+        # Measured: with this many nodes few of the first panels need halving, and none is wasted.
+        order = 8 * math.ceil(bits / 22 + min(n, 256) / 20)
         return _Mesh(Panels(sampler, divisors, order), arms, n, bits).masses()
 
 

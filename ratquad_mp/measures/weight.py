@@ -13,6 +13,7 @@ from mpmath import mp
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.base import Divisors, checked_ends, end_text
 from ratquad_mp.measures.density import LEAST_EXPONENT, Density
+from ratquad_mp.measures.doubts import TooFewTerms
 from ratquad_mp.measures.general import General, are_mirrored, centered, looks_even, middle
 from ratquad_mp.measures.mesh import ascending, discretized
 from ratquad_mp.measures.panels import Points, Sampler
@@ -98,6 +99,8 @@ class Weight(General):
             with working(48 + self._guard_bits):  # a mesh meets peaks that the probes do not
                 mean = in_range(lambda: lanczos(1, *self._discretized(1, ()))).alpha[0]
                 return log2(to_mpmath(mean) - origin.value()) < log2(self._unit) - 32
+        except TooFewTerms:  # it has no mean, so the probes decide
+            return True
         except RatquadError:
             return False
 

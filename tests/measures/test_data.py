@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
-from oracles import assert_close, assert_honest, pole_moment
+from oracles import assert_close, assert_honest
+from pole_checks import assert_exact_for_poles
 
 import ratquad_mp as rq
 
@@ -131,12 +132,7 @@ def test_the_data_of_a_rule_are_enough_for_it():
     ids=lambda x: repr(x)[:30],
 )
 def test_rule_is_exact_for_its_poles(measure, classical, poles):
-    rule = rq.gauss(4, measure, poles, digits=15)
-    with mp.workprec(rule.precision):
-        for z in {z for z in rule.poles if z.imag >= 0}:
-            order = rule.poles.count(z)
-            value = rule(lambda t, z=z, order=order: (t - z) ** -order)
-            assert_close(value, pole_moment(classical, z, order), 14)
+    assert_exact_for_poles(rq.gauss(4, measure, poles, digits=16), classical, 15)
 
 
 @given(st.integers(4, 40), st.integers(1, 400), st.integers(1, 25))

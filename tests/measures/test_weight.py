@@ -4,6 +4,7 @@ import pickle
 import pytest
 from mpmath import mp
 from oracles import assert_close, assert_honest, pole_moment
+from pole_checks import assert_exact_for_poles
 
 import ratquad_mp as rq
 from ratquad_mp.precision.arithmetic import working
@@ -154,12 +155,13 @@ def test_hard_weights_match_their_moments(name):
     ids=str,
 )
 def test_rule_is_exact_for_near_poles(weight, classical, poles):
-    rule = rq.gauss(4, weight, poles, digits=15)
-    with mp.workprec(rule.precision):
-        for z in {z for z in rule.poles if z.imag >= 0}:
-            order = rule.poles.count(z)
-            value = rule(lambda t, z=z, order=order: (t - z) ** -order)
-            assert_close(value, pole_moment(classical, z, order), 15)
+    assert_exact_for_poles(rq.gauss(4, weight, poles, digits=15), classical, 15)
+
+
+def test_a_thin_layer_at_one_end_breaks_the_symmetry():
+    terms = rq.recurrence(1, rq.Weight("1 + exp(-1e40*t)", 0, 1), digits=45)
+    with mp.workdps(70):
+        assert_close(terms.alpha[0], 0.5 / (1 + mp.mpf("1e-40")), 45)
 
 
 def test_cauchy_transform():
@@ -234,6 +236,10 @@ def test_bad_weight_is_named(arguments, message):
 def test_undeclared_singularity_is_located():
     with pytest.raises(rq.ConvergenceError, match=r"singular near t = 0\.3\. .*break point"):
         rq.gauss(1, rq.Weight("1/abs(t**2 - 0.09)", 0, 1), digits=3)
+
+
+def test_einsteins_weight_has_its_limit_at_the_end():
+    assert rq.Einstein(2)._density(mp.zero) == 1
 
 
 @pytest.mark.parametrize("kind", [rq.Einstein, rq.Fermi])
