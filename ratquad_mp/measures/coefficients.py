@@ -57,17 +57,17 @@ class Coefficients(Data):
                 "one as of the other, and at least one: beta_0 is the mass."
             )
         mass = None if mass is None else exact_real(mass, "mass")
-        self._define(_mass=mass, _available_terms=min(lengths, default=math.inf))
+        self._define(_mass=mass, _listed_terms=min(lengths, default=math.inf))
         if lengths:
             self._define(_longest_tail=0)
         self._describe(given, a, b, digits, cauchy, mass=mass)
 
     def _center(self) -> Exact | None:
-        count = self._available_terms if self._available_terms < math.inf else SYMMETRY_TERMS
+        count = self._listed_terms if self._listed_terms < math.inf else SYMMETRY_TERMS
         return self._series[0].constant(range(int(count)))
 
     def _shortage(self, n: int) -> str:
-        return f"{n} alphas and betas are needed, and there are {self._available_terms} of each"
+        return f"{n} alphas and betas are needed, and there are {self._listed_terms} of each"
 
     def _terms(self, n: int) -> Recurrence:
         alphas, betas = self._series

@@ -33,6 +33,7 @@ from ratquad_mp.precision.integrand import Function, Integrand
 from ratquad_mp.precision.syntax import parse, substitute, unparse
 
 SYMMETRY_TERMS = 64  # of endless data, this many show whether the measure is even
+_BITS_A_TERM = 12  # about the most that one more term takes from ill-conditioned moments
 _CAUCHY = "or give its Cauchy transform as cauchy="
 
 
@@ -49,6 +50,7 @@ class Data(General):
 
     _has_density = False
     _noun: str
+    _listed_terms: float = math.inf
     _fraction_sizes: tuple[int, int]
     """The shortest continued fraction that is believed, and the longest that is affordable."""
     _series: tuple[Series, ...]
@@ -101,7 +103,7 @@ class Data(General):
         )
 
     def __hash__(self) -> int:
-        return hash((self._ends, self._available_terms))
+        return hash((self._ends, self._listed_terms))
 
     def __repr__(self) -> str:
         ends = map(end_text, self._ends) if self._ends != (-math.inf, math.inf) else ()
@@ -121,6 +123,10 @@ class Data(General):
         """What n terms take, and what there is."""
 
     @cached_property
+    def _available_terms(self) -> float:  # type: ignore[override]
+        return self._listed_terms
+
+    @cached_property
     def _origin(self) -> Exact:  # type: ignore[override]
         is_whole_line = not any(isinstance(end, Exact) for end in self._ends)
         return (self._center() if is_whole_line else None) or middle(self._ends)
@@ -135,7 +141,7 @@ class Data(General):
         return super()._refusal(z) + hint * any(isinstance(end, float) for end in self._ends)
 
     def _recurrence(self, n: int) -> Recurrence:
-        if n > self._available_terms:
+        if n > self._listed_terms:
             raise TooFewTerms(
                 f"too few terms: {self._shortage(n)}. Give more {self._noun}, or lower n."
             )
@@ -165,9 +171,8 @@ class Data(General):
         try:
             return self._possible(n)
         except Impossible as error:
-            if doubt := error.index and limiting_doubt(
-                partial(self._possible, error.index), shared_bits
-            ):
+            before = partial(self._possible, error.index)
+            if doubt := error.index and limiting_doubt(before, shared_bits, _BITS_A_TERM):
                 raise TooFewTerms(
                     f"{doubt.cause}: nothing is left of them after {error.index} terms, and "
                     f"{n} are needed. {doubt.remedy}"
@@ -176,7 +181,7 @@ class Data(General):
 
     def _divided(self, n: int, divisors: Divisors) -> Recurrence | None:
         """From a list, whose end stands in for the rest. Endless data need no way of their own."""
-        if self._available_terms == math.inf:
+        if self._listed_terms == math.inf:
             return None
         return never_unvouched(partial(self._divided_list, n, divisors), shared_bits)
 
@@ -195,7 +200,7 @@ class Data(General):
             return None
         doubt = Doubt(
             f"the {self._noun} are too few terms, or have too few digits, for poles this near"
-            if len(terms) < self._available_terms
+            if len(terms) < self._listed_terms
             else f"the {self._noun} are too few terms for poles this near",
             f"Give more of the measure's {self._noun} (a formula or a function of k gives all), "
             f"{_CAUCHY}.",
@@ -206,7 +211,7 @@ class Data(General):
 
     def _at_most(self, n: int) -> Recurrence:
         """n terms, or as many as the data give."""
-        n = int(min(n, self._available_terms))
+        n = int(min(n, self._listed_terms))
         while True:
             try:
                 return self._possible(n)
@@ -230,7 +235,7 @@ class Data(General):
         return taylor_coefficients(transform, z, order, self._distance(exact(z)), self._unit)
 
     def _summed(self, z: Number) -> Number:
-        longest = int(min(self._fraction_sizes[1], self._available_terms))
+        longest = int(min(self._fraction_sizes[1], self._listed_terms))
         value = settled_fraction(self._recurrence, z, self._fraction_sizes[0], longest)
         if value is None:
             raise TooFewTerms(

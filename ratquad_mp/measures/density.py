@@ -33,6 +33,13 @@ class Density:
                 value = to_mpmath(self._checked(t))
             return +value
 
+    def guarded(self, t: Number) -> Number:
+        """w(t), with bits to spare for what cancels near t = 0."""
+        bits = mp.prec + (_spare_bits(t) if t and log2(t) < -4 else 0)
+        with working(bits + -bits % 32):
+            value = self(t)
+        return +value
+
     def _checked(self, t: Number) -> Number:
         y = self._w(t)
         if self._w.in_floats:

@@ -22,7 +22,6 @@ T = TypeVar("T")
 
 VARIANTS = (1, 2, 3)  # one change of the data may happen to cancel, but three hardly do
 _MARGIN_BITS = 2
-_NEXT_TO_NOTHING = 12  # bits: about what one more term takes from ill-conditioned moments
 
 
 class TooFewTerms(InputError):
@@ -65,11 +64,13 @@ def vouched(compute: Callable[[], T], compare: Callable[[T, T], float], digits: 
     return result
 
 
-def limiting_doubt(compute: Callable[[], T], compare: Callable[[T, T], float]) -> Doubt | None:
-    """A doubt about the data that leaves next to nothing of `compute()`, if there is one."""
+def limiting_doubt(
+    compute: Callable[[], T], compare: Callable[[T, T], float], bits: int
+) -> Doubt | None:
+    """A doubt about the data that leaves fewer than `bits` of `compute()`, if there is one."""
     with _in_force(_Trial(0)) as trial:
         try:
-            weakest = _weakest(trial, compute, compare, compute(), _NEXT_TO_NOTHING)
+            weakest = _weakest(trial, compute, compare, compute(), bits)
         except RatquadError:
             return next(iter(trial.doubts), None)
     return weakest[0] if weakest else None

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
+from contextlib import suppress
+from functools import cached_property, partial
 from operator import pos
 from typing import Any
 
@@ -10,17 +13,18 @@ from mpmath import mp
 
 from ratquad_mp.errors import BreakdownError, InputError
 from ratquad_mp.measures.base import Measure
-from ratquad_mp.measures.data import SYMMETRY_TERMS, Data, Impossible, term_bits
-from ratquad_mp.measures.doubts import TooFewTerms, is_experiment
+from ratquad_mp.measures.data import SYMMETRY_TERMS, Data, Impossible, shared_bits, term_bits
+from ratquad_mp.measures.doubts import TooFewTerms, is_experiment, limiting_doubt, unpromised
 from ratquad_mp.measures.series import series
 from ratquad_mp.orthopoly.chebyshev import modified_chebyshev
 from ratquad_mp.orthopoly.recurrence import Recurrence, converted, with_mass
-from ratquad_mp.precision.arithmetic import Number, number, working
+from ratquad_mp.precision.arithmetic import Number, in_range, number, working
 from ratquad_mp.precision.exact import ZERO, Exact, Value
 from ratquad_mp.precision.integrand import Function
 
 _CHECK_BITS = 32
 _PILOT_TERMS = 12  # these show how many bits each term loses
+_TRIED_TERMS = 128  # rounded moments that give this many are taken to give all
 _ZERO_BITS = 4096  # a β that this many more bits do not settle is 0
 
 
@@ -65,15 +69,34 @@ class Moments(Data):
             raise InputError(f"basis must be a measure such as Legendre(0, 1), not {basis!r}.")
         self._define(_basis=basis)
         if given.length < math.inf:
-            self._define(_available_terms=int(given.length) // 2, _longest_tail=0)
+            self._define(_listed_terms=int(given.length) // 2, _longest_tail=0)
         self._describe((given,), a, b, digits, cauchy, basis=basis)
         if basis and not basis._has_text:
             self._define(_has_text=False)
 
+    @cached_property
+    def _available_terms(self) -> float:  # type: ignore[override]
+        """Rounded moments give out before their list does. Well-conditioned ones may not."""
+
+        def is_spent(n: int) -> bool:
+            return bool(limiting_doubt(partial(self._possible, n), shared_bits, 1))
+
+        with working(256):
+            if not in_range(lambda: self._series[0].is_rounded):
+                return self._listed_terms
+            counts = range(1, int(min(self._listed_terms, _TRIED_TERMS)) + 1)
+            with working(64):
+                usable = in_range(partial(bisect_left, counts, True, key=is_spent))
+                if usable == len(counts):
+                    return self._listed_terms
+                with suppress(TooFewTerms), unpromised():  # unless rounding is not the cause
+                    in_range(partial(self._diagnosed, usable + 1))
+        return max(1, usable)
+
     def _center(self) -> Exact | None:
         if self._basis and not self._basis._symmetric:
             return None
-        count = self._available_terms if self._available_terms < math.inf else SYMMETRY_TERMS
+        count = self._listed_terms if self._listed_terms < math.inf else SYMMETRY_TERMS
         odd = self._series[0].constant(range(1, 2 * int(count), 2))
         if odd is None or not odd.is_zero:
             return None

@@ -66,6 +66,13 @@ class Series(ABC):
         return [x + sign * radius for x, sign, radius in zip(values, signs, radii, strict=True)]
 
     @property
+    def is_rounded(self) -> bool:
+        """As far as the first values show."""
+        if self.digits is not None:
+            return self.digits < math.inf
+        return any(self._given(range(int(min(self.length, 16))))[1] or ())
+
+    @property
     def doubt(self) -> Doubt:
         return Doubt(
             f"the {self.name} have too few digits",

@@ -119,7 +119,7 @@ class Weight(General):
         return width
 
     def _density(self, t: Number) -> Number:
-        return self._w(t)
+        return self._w.guarded(t)
 
     @cached_property
     def _sampler(self) -> Sampler:

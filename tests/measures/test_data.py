@@ -155,6 +155,13 @@ def test_integral_with_a_pole(measure):
         assert_honest(result, mp.exp(2) * (mp.e1(1) - mp.e1(3)), 20)
 
 
+@pytest.mark.parametrize("moments", [[*map(float, FLAT)], lambda k: 1 / (k + 1)], ids=type)
+def test_an_integral_keeps_to_the_terms_that_floats_can_give(moments):
+    result = rq.integrate("exp(t)", rq.Moments(moments, 0, 1), digits=12)
+    with mp.workdps(40):
+        assert_honest(result, mp.e - 1, 12)
+
+
 @pytest.mark.parametrize(
     ("make", "poles", "message"),
     [

@@ -179,6 +179,13 @@ def test_integral_with_a_near_pole():
         assert_honest(result, -mp.polylog(2, -(mp.mpf(10) ** 20)).real, 15)
 
 
+def test_integral_of_a_weight_that_cancels_at_its_end():
+    result = rq.integrate("1", rq.Weight("(1 - cos(t))/t**2.5", 0, 1), digits=20)
+    with mp.workdps(50):
+        terms = ((-1) ** k / mp.factorial(2 * k + 2) / (2 * k + 0.5) for k in range(25))
+        assert_honest(result, mp.fsum(terms), 20)
+
+
 def test_mpmath_arithmetic_gives_the_same_rule():
     with rq.arithmetic("mpmath"):
         assert_close(rq.gauss(1, rq.Weight("-log(t)", 0, 1), digits=3).nodes[0], 0.25, 3)
