@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from contextlib import suppress
 from functools import cached_property, partial
 from operator import pos
 from typing import Any
@@ -89,8 +88,13 @@ class Moments(Data):
                 usable = in_range(partial(bisect_left, counts, True, key=is_spent))
                 if usable == len(counts):
                     return self._listed_terms
-                with suppress(TooFewTerms), unpromised():  # unless rounding is not the cause
-                    in_range(partial(self._diagnosed, usable + 1))
+                try:
+                    with unpromised():
+                        in_range(partial(self._diagnosed, usable + 1))
+                except Impossible:  # rounding is not the cause
+                    raise
+                except InputError:
+                    pass
         return max(1, usable)
 
     def _center(self) -> Exact | None:

@@ -1,32 +1,33 @@
-"""A user's numbers for k = 0, 1, ...: a list, or a formula or function of k. How exact are they?"""
+"""A user's numbers for k = 0, 1, ...: a list, or a formula or a function of k."""
 
 from __future__ import annotations
 
 import math
-import numbers
-import re
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from decimal import Decimal
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 from mpmath import mp
 
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.discrete import listed
 from ratquad_mp.measures.doubts import Doubt, variant_for
-from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
+from ratquad_mp.measures.rounding import (
+    are_stored,
+    as_written,
+    binary_digits,
+    looks_rounded,
+    reads_rounded,
+    rounded_bits,
+)
+from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, working
 from ratquad_mp.precision.evaluation import UNDEFINED
 from ratquad_mp.precision.exact import Exact, Value, exact_end, exact_real, from_tree
 from ratquad_mp.precision.expression import Expression
 from ratquad_mp.precision.syntax import literal, mentions, parse, substitute, unparse
 
-_DECIMAL = re.compile(r"\s*[-+]?(\d*)(?:\.(\d*))?(?:[eE]([-+]?\d{1,9}))?\s*", re.ASCII)
-_LEAST_ROUNDED_DIGITS = 5  # a shorter decimal, such as 0.15, is taken to mean itself
-_LEAST_ROUNDED_BITS = 17  # and so is a shorter binary fraction
-_LEAST_TABLE_BITS = 48  # a function whose values all stop at one such length reads a table
 _GUARD_BITS = 32  # for the rounding inside a formula
 
 
@@ -94,11 +95,10 @@ class Table(Series):
         super().__init__(name)
         self.entries = [exact_real(x, f"each of the {name}") for x in given]
         self.length = len(given)
-        self.binary_digits = _binary_digits(given)
-        decimals = [_decimal(x) for x in given]
+        self.binary_digits = binary_digits(given)
+        decimals = [as_written(x) for x in given]
         self.is_decimal = any(
-            d and d.digits >= _LEAST_ROUNDED_DIGITS and _looks_rounded(x, d)
-            for x, d in zip(self.entries, decimals, strict=True)
+            d and looks_rounded(x, d) for x, d in zip(self.entries, decimals, strict=True)
         )
         self._decimals = decimals if self.is_decimal else [None] * len(given)
         self.identity = tuple(self.entries), tuple(d and d.place for d in self._decimals)
@@ -107,7 +107,7 @@ class Table(Series):
         """Text that is read as just as exact: a fraction is not written as a long decimal."""
         return repr(
             [
-                d.text if d else str(x.fraction) if _reads_rounded(x) else x
+                d.text if d else str(x.fraction) if reads_rounded(x) else x
                 for x, d in zip(self.entries, self._decimals, strict=True)
             ]
         )
@@ -131,53 +131,6 @@ class Table(Series):
             for d in map(self._decimals.__getitem__, indices)
         ]
         return values, [number(0 if p is None else mp.power(10, p) / 2) for p in places]
-
-
-class _Decimal(NamedTuple):
-    text: str
-    digits: int
-    place: int
-    """The power of ten of the last digit."""
-
-
-def _decimal(x: Value) -> _Decimal | None:
-    match = isinstance(x, str | Decimal) and _DECIMAL.fullmatch(str(x))
-    if not match or (match[2] is None and match[3] is None):
-        return None
-    fraction = match[2] or ""
-    digits = len((match[1] + fraction).lstrip("0"))
-    return _Decimal(str(x).strip(), digits, int(match[3] or 0) - len(fraction))
-
-
-def _looks_rounded(x: Exact, written: _Decimal) -> bool:
-    """Chance does not make a rounded decimal a binary fraction, as 0.015625 is."""
-    q = x.fraction
-    return q is None or written.place >= 0 or bool(q.denominator & (q.denominator - 1))
-
-
-def _reads_rounded(x: Exact) -> bool:
-    written = _decimal(str(x))
-    return bool(written and written.digits >= _LEAST_ROUNDED_DIGITS)
-
-
-def _bits(x: Value) -> int:
-    """The length of a binary number's mantissa; 0 for any other number, or a small whole one."""
-    x = to_mpmath(x)
-    if isinstance(x, numbers.Rational | Decimal | str | Exact | type(mp.pi)):
-        return 0
-    if type(x) is not mp.mpf:
-        x = exact_real(x, "each value").rough
-    return 0 if mp.isint(x) and log2(x) < 53 else int(x._mpf_[3])
-
-
-def _binary_digits(values: Sequence[Value]) -> float | None:
-    """How many digits of floats or mpfs can be right, or None if none of them looks rounded."""
-    widths: dict[type, int] = {}
-    for x in values:
-        if (bits := _bits(x)) >= _LEAST_ROUNDED_BITS:
-            widths[type(x)] = max(widths.get(type(x), 0), 53 if isinstance(x, float) else bits)
-    # One unit in the last of b bits is 5·10^−digits.
-    return math.floor(10 * (min(widths.values()) - 1) * math.log10(2) + 7) / 10 if widths else None
 
 
 class Formula(Series):
@@ -239,7 +192,7 @@ class Function(Series):
         with working(1600):  # which shows a difference of 1e-480
             given = self._call(indices[0])
             first = exact_real(given, "it")
-            is_exact = self.digits in (None, math.inf) and _bits(given) < _LEAST_ROUNDED_BITS
+            is_exact = self.digits in (None, math.inf) and not rounded_bits(given)
             same = all((exact_real(self._call(k), "it") - first).is_zero for k in indices)
         return first if same and (is_exact or first.is_zero) else None
 
@@ -264,18 +217,13 @@ class Function(Series):
         values = [
             number(x) if type(x) in (int, mp.mpf) else exact_real(x, "it").number() for x in given
         ]
-        if not _are_stored([x for x in given if type(x) is mp.mpf]):
-            given = [x for x in given if type(x) is not mp.mpf]
-        digits = _binary_digits(given)
-        return values, _relative(values, digits) if digits else None
-
-
-def _are_stored(values: Sequence[Number]) -> bool:
-    """Whether mpfs were made at a lower precision: most of them then end at about one length."""
-    lengths = [bits for bits in map(_bits, values) if bits >= _LEAST_ROUNDED_BITS]
-    longest = max(lengths, default=0)
-    full = sum(bits > longest - 4 for bits in lengths)
-    return _LEAST_TABLE_BITS <= longest < mp.prec and 2 * full > len(lengths)
+        is_table = are_stored([x for x in given if type(x) is mp.mpf])
+        # Each value speaks for itself, so that its error is the same however many are read.
+        lengths = [rounded_bits(x) if is_table or type(x) is not mp.mpf else 0 for x in given]
+        if not any(lengths):
+            return values, None
+        pairs = zip(values, lengths, strict=True)
+        return values, [abs(x) / 2 ** (bits - 1) if bits else 0 * x for x, bits in pairs]
 
 
 def series(given: Any, name: str) -> Series:
