@@ -21,8 +21,9 @@ from ratquad_mp.precision.integrand import Exhausted, Function, Integrand
 from ratquad_mp.precision.settings import checked_digits, digits_to_bits, whole_number
 from ratquad_mp.rules.poles import Entry, PoleList, PoleOnSupport, entries
 
-# Vigilance doubles the bits, less those that the ladder's own margins supply, up to this many.
-_MARGIN_BITS, _MOST_VIGILANCE = 28, 160
+# A triple pole 1e-12 off the axis leaves a trace of 2^−200 of what it adds to the integral.
+_FULL_VIGILANCE = 200
+_MARGIN_BITS = 28  # of vigilance, which the ladder's own margins supply
 _BLANK_NODES = 150  # before an integrand is called 0, rules this large must have seen only zeros
 
 
@@ -68,8 +69,7 @@ def integrate(
     options = Options(poles is None or bool(given), bool(principal_value))
     previous = mp.inf
     while True:
-        vigilance = 0 if given else max(0, min(bits - _MARGIN_BITS, _MOST_VIGILANCE))
-        goal = Goal(bits, floor, vigilance)
+        goal = Goal(bits, floor, 0 if given else _vigilance(integrand, bits))
         with working(64):
             pieces, is_done = in_range(partial(_attempt, integrand, parts, given, goal, options))
         estimate = total(pieces, goal) if pieces else Estimate()
@@ -95,6 +95,12 @@ def integrate(
             return result
         else:
             bits = deepest
+
+
+def _vigilance(integrand: Integrand, bits: int) -> int:
+    """A formula is read for its spikes, so twice the bits are precaution enough."""
+    doubling = max(0, bits - _MARGIN_BITS)
+    return min(doubling, _FULL_VIGILANCE) if integrand.expression else _FULL_VIGILANCE
 
 
 def _attempt(

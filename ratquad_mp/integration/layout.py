@@ -40,7 +40,7 @@ def laid_out(chart: Chart, points: Sequence[End], goal: Goal, options: Options) 
                 sides[-1] = [Edge(point - reach), Edge(point + reach)]
     for (_, left), (right, _) in pairwise(sides):
         if left and right:
-            pieces.append(Panel(chart, left, right, searches=SEARCHES))
+            pieces.append(Panel(chart, left, right, searches=SEARCHES, is_thrifty=len(points) == 2))
         elif edge := left or right:
             pieces += _half_line(chart, edge, 1 if left else -1, goal, options)
     return pieces
@@ -77,14 +77,25 @@ def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options
             return [_bulk(chart, edge, reach), Tail(_outward(chart, edge.at, reach), 0, [])]
     peak = next(s for s in seen if s.mass >= highest - 4) if has_faded else _knee(seen)
     reach = _short(unit.rough * 2 ** (peak.u + 1))
-    rest = Panel(Reciprocal(chart, edge.at, reach), Edge(ZERO, None), Edge(ONE), searches=SEARCHES)
+    rest = Panel(
+        Reciprocal(chart, edge.at, reach),
+        Edge(ZERO, None),
+        Edge(ONE),
+        searches=SEARCHES,
+        is_thrifty=_is_legible(chart),
+    )
     examined = [] if options.may_diverge else with_ends_examined(rest, goal)
     return [_bulk(chart, edge, reach), *(examined or [rest])]
 
 
+def _is_legible(chart: Chart) -> bool:
+    """Where a function has decayed, a spike's trace decays with it. A formula shows its spikes."""
+    return chart.integrand.expression is not None
+
+
 def _bulk(chart: Chart, edge: Edge, reach: Exact) -> Panel:
     edges = [edge, Edge(edge.at + reach)][:: reach.sign]
-    return Panel(chart, edges[0], edges[1], searches=SEARCHES)
+    return Panel(chart, edges[0], edges[1], searches=SEARCHES, is_thrifty=_is_legible(chart))
 
 
 def _start(outward: Logarithmic, accuracy: int) -> Number:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from ratquad_mp.rules.poles import Poles, locations, pole_set
 # 4.5 bits a node. Matching it would cost more than it saves.
 _NEAR_ELLIPSE = 5
 _PATIENT_ELLIPSE = 2.3  # 1.5 bits a node, which the largest rules can just make do with
+_LEAST_THRIFT = 27
 _MOST_HINTS = 24  # where more poles than this are near, splitting is cheaper than matching
 
 _jacobi = lru_cache(maxsize=64)(Jacobi)
@@ -50,9 +52,13 @@ class Panel(Piece):
     is_searched: bool = False
     depth: int = 0
     first: int = FIRST_NODES
+    is_thrifty: bool = False
+    """Whether nothing has been found in it yet, so that vigilance may be cut short."""
     is_patient: bool = False
     cut: float = 0.0
     """The s near which to cut it, should patience fail."""
+    cleared: float = 0.0
+    """Towards which end a cut has just been made, if this is the larger part that it left."""
     is_sliver: bool = False
     """Whether it was cut out around a singular point, for being too small to matter."""
     blocked: Exact | None = field(default=None, init=False)
@@ -94,8 +100,15 @@ class Panel(Piece):
         with working(53):
             share = float(min(1, ((right.at - left.at).rough / self.half.rough)))
         first = min(max(FIRST_NODES, int(self.estimate.n * share)), 4 * FIRST_NODES)
-        fresh = {"is_searched": False, "is_patient": False, "cut": 0.0, "is_sliver": False}
-        options = {**fresh, "depth": self.depth + 1, "first": first, **changes}
+        fresh = dict.fromkeys(("is_searched", "is_thrifty", "is_patient", "is_sliver"), False)
+        options = {
+            **fresh,
+            "cut": 0.0,
+            "cleared": 0.0,
+            "depth": self.depth + 1,
+            "first": first,
+            **changes,
+        }
         return replace(self, left=left, right=right, **options)  # type: ignore[arg-type]
 
     @cached_property
@@ -131,10 +144,11 @@ class Panel(Piece):
             return
         ranked = pole_set(self.measure, self.near_poles)
         ladder = Ladder(self.sampler, ranked, goal._replace(floor=goal.floor / self.half.rough))
-        # A rule without poles is built once for all panels, so it may be twice as large.
-        largest = max(self.first, 30 + goal.accuracy // (4 if self.near_poles else 2))
+        # A Legendre rule is built once for all panels, so it may be twice as large.
+        is_shared = not self.near_poles and self.measure._symmetric
+        largest = max(self.first, 30 + goal.accuracy // (2 if is_shared else 4))
         try:
-            estimate = ladder.climb(self.first, largest, self.is_patient)
+            estimate = ladder.climb(self.first, largest, self.is_patient, self._thrift(goal))
         except Unbounded as error:
             self.blocked, self.estimate = self.point(error.place), Estimate()
             return
@@ -146,6 +160,14 @@ class Panel(Piece):
                 estimate.doubt = estimate.error
             estimate.scale(self.half.value())
         self.estimate, self.was_enough = estimate, estimate.meets(goal)
+
+    def _thrift(self, goal: Goal) -> float:
+        """The n at which a smooth integrand has cost what tanh-sinh does: 4 samples a digit.
+
+        A function, whose spikes only samples can show, is never let off with a small rule.
+        """
+        least = 0 if self.chart.integrand.expression else _LEAST_THRIFT
+        return max(least, (goal.bits - 36) / 2.2) if self.is_thrifty else math.inf
 
     def refine(self, goal: Goal, options: Options) -> list[Piece]:
         from ratquad_mp.integration.refining import refined  # which builds panels in its turn

@@ -11,6 +11,7 @@ from mpmath import mp
 from ratquad_mp.integration.charts import Chart, Folded
 from ratquad_mp.integration.ends import divergence, exponent_at, is_simple_pole
 from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.ladder import FIRST_NODES
 from ratquad_mp.integration.locating import Kind, locate
 from ratquad_mp.integration.panel import Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
@@ -24,12 +25,16 @@ from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact, precedes
 
 SEARCHES = 3  # after this many in vain, a line of panels searches only where it sees a pole
 _OFF_CENTER = 2.0**-6 + 2.0**-17  # so that no cut falls on a round number, as poles like to
+_MOST_UNEVEN = 0.5  # a singularity at the near end leaves the larger part 3 bits a node
+_STARTED_BITS = 16
 _POLE_DEPTH = 24  # if this many cuts have not isolated it for the search, it is no pole
 
 
 def refined(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
     if panel.was_enough:  # the goal has tightened since
         return [replace(panel, first=panel.estimate.n)]
+    # Sums that stall after a good start may have met the trace of a spike.
+    panel.is_thrifty &= bool(panel.estimate.error > panel.estimate.size / 2**_STARTED_BITS)
     if panel.is_crowded:
         return halved(panel)
     if panel.blocked is not None:
@@ -55,7 +60,7 @@ def with_ends_examined(panel: Panel, goal: Goal) -> list[Piece]:
             return _with_tail(panel, side)
     if (panel.right.exponent, panel.left.exponent) == panel.measure._exponents:
         return []
-    return [replace(panel)]
+    return [replace(panel, is_thrifty=False)]
 
 
 def _with_tail(panel: Panel, side: int) -> list[Piece]:
@@ -82,7 +87,7 @@ def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
         if spot.is_off_range
         for _ in range(spot.order)
     ]
-    matched = replace(panel, poles=(*panel.poles, *found))
+    matched = replace(panel, poles=(*panel.poles, *found), is_thrifty=False)
     for x, spot in sorted(zip(places, spots, strict=True), key=lambda pair: pair[1].z.real):
         if not spot.is_off_range:
             if options.principal_value and (pieces := _folded(matched, x, goal)):
@@ -123,15 +128,20 @@ def _cut_at(panel: Panel, point: Exact, goal: Goal, options: Options) -> list[Pi
 
 
 def halved(panel: Panel, **changes: object) -> list[Piece]:
-    cut = Edge(panel.point(panel.cut + _OFF_CENTER))
-    return [panel.part(panel.left, cut, **changes), panel.part(cut, panel.right, **changes)]
+    # The larger part of an uneven cut has its trouble elsewhere, if it has failed again.
+    s = -panel.cut if panel.cut * panel.cleared > 0.2 else panel.cut
+    cut, is_uneven = Edge(panel.point(s + _OFF_CENTER)), abs(s) == _MOST_UNEVEN
+    return [
+        panel.part(panel.left, cut, cleared=max(0, s) * is_uneven, **changes),
+        panel.part(cut, panel.right, cleared=min(0, s) * is_uneven, **changes),
+    ]
 
 
 def _enlarged(panel: Panel) -> list[Piece]:
     """Trouble in no one place takes more nodes, and when those are too many, halving."""
     if panel.is_patient:
         return halved(panel)
-    return [replace(panel, is_patient=True, first=2 * panel.estimate.n)]
+    return [replace(panel, is_patient=True, first=min(2 * panel.estimate.n, 6 * FIRST_NODES))]
 
 
 def _name(panel: Panel, low: Number, high: Number) -> Exact | None:
@@ -159,7 +169,7 @@ def _around_trouble(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
         options.search and not is_floats and panel.depth < _POLE_DEPTH,
     )
     # Nodes crowd at the ends, so cut at the trouble, or as near it as leaves the other part easy.
-    panel.cut = max(-0.5, min(0.5, round(32 * float(low + high)) / 64 - 2.0**-6))
+    panel.cut = max(-_MOST_UNEVEN, min(_MOST_UNEVEN, round(32 * float(low + high)) / 64 - 2.0**-6))
     if kind is Kind.BROAD:
         return _enlarged(panel)
     if kind is Kind.LOCAL:

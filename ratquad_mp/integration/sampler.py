@@ -127,15 +127,19 @@ class Sampler:
         """
         with working(320 + self.extra):
             x, slopes = to_mpmath(s), []
+            scale = max(abs(x), width)
             for depth in (30, 32, 90):
-                h = max(abs(x), width) / 2**depth
                 try:
-                    slopes.append((to_mpmath(self.g(x + h)) - to_mpmath(self.g(x - h))) / h)
+                    right, left = (
+                        to_mpmath(self.g(x + side * scale / 2**depth)) for side in (1, -1)
+                    )
                 except Undefined:
                     return False
+                slopes.append((right - left) * 2**depth)
             wide, narrow, tiny = slopes
             drift = max(abs(wide - narrow), abs(wide) / 2**80)
-            return bool(1024 * drift < abs(wide) and abs(wide - tiny) > 256 * drift)
+            is_steady = max(1024 * drift, abs(right) / 2**60) < abs(wide)
+            return bool(is_steady and abs(wide - tiny) > 256 * drift)
 
 
 def _unbounded(message: str, place: Number) -> Unbounded:

@@ -50,7 +50,7 @@ def survey(
             sightings.append(latest := sight(chart, u, step))
         except Undefined:
             if sightings and (chart.integrand.in_floats or sightings[-1].mass < highest - accuracy):
-                return Survey(sightings, sightings[-1].mass < highest - 8)
+                return Survey(sightings, True)  # an overflow, where nothing is left to lose
             raise
         highest = max(highest, latest.mass)
         faint = faint + 1 if latest.mass < highest - accuracy - 64 else 0

@@ -96,7 +96,7 @@ class Tail(Piece):
             if self.chart.anchor.is_zero and len({a.mass > b.mass for a, b in pairwise(last)}) == 1:
                 with suppress(Undefined):
                     further = survey(self.chart, last[-1].u, self._reach(accuracy), accuracy, 2)
-                    self.sightings += further.sightings
+                    self.sightings += further.sightings[1:]
                     if further.has_faded:
                         return
         self._give_up()
@@ -131,10 +131,11 @@ class Tail(Piece):
         late = self.sightings[-max(2, len(self.sightings) // 2) :]
         with working(53):
             self.is_oscillating = any((s.value * late[-1].value.conjugate()).real < 0 for s in late)
+            masses = [log2(s.value * s.u) for s in late]  # ∫ du/u just diverges
         half = len(late) // 2
-        before, after = (max(s.mass for s in part) for part in (late[:half], late[half:]))
-        falls = [a.mass - b.mass for a, b in pairwise(late[-3:])]
-        if not self.is_oscillating and min(before - after, max(falls)) < 2**-9:
+        fall = max(masses[:half]) - max(masses[half:])
+        last_fall = max(a - b for a, b in pairwise(masses[-3:]))
+        if not self.is_oscillating and min(fall, last_fall) < 2**-9:
             raise self._divergence()
         self.is_stuck = True
 

@@ -71,10 +71,12 @@ class Whole(Piece):
         digits = self.integrand.digits
         try:
             estimate = vouched(partial(climb, self.ranked), compare, digits)
-        except TooFewTerms:
+        except TooFewTerms:  # for the poles; the classical rules may still do
             if not self.ranked.entries:
                 raise
             estimate = vouched(partial(climb, pole_set(self.ranked.measure, ())), compare, digits)
+            if not estimate.meets(goal):
+                raise
         estimate.error += max(shifts)
         return estimate
 

@@ -136,6 +136,20 @@ def test_formula_gives_away_what_no_sample_would_touch(f, value):
     check(f, (0, 1), value)
 
 
+def test_faint_trace_of_a_triple_pole_is_followed_up():
+    f = opaque("exp(t)+1e-30/((t-0.3)^2+1e-12)^3")
+    value = arb_integral(
+        lambda t, _: t.exp() + 10**6 / ((10**6 * t - 3 * 10**5) ** 2 + 1) ** 3, [0, 1], 75
+    )
+    assert_honest(rq.integrate(f, (0, 1), digits=15), value, 15)
+
+
+def test_slow_convergence_is_not_called_divergence_nor_a_flat_function_floats():
+    with pytest.raises(rq.ConvergenceError, match="too slowly"):
+        rq.integrate(opaque("1/(t*log(t)^2)"), (2, "inf"))
+    check(opaque("1/t"), (1, "1e100"), "100*log(10)", 45)
+
+
 def test_break_points_and_direction():
     def box(t):
         return 1 if 3 < 10**6 * t < 4 else 0

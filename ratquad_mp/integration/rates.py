@@ -1,0 +1,63 @@
+"""How fast the error falls as rules grow, and so which n to try next."""
+
+from __future__ import annotations
+
+import math
+
+from ratquad_mp.rules.lengths import gain
+from ratquad_mp.rules.poles import PoleSet
+
+_ONSET_BITS = 8  # below this many, convergence has not begun
+_HEAD_START_BITS = 12  # what a sum may have before the rate applies, by luck or a small residue
+
+
+def foreseen(ranked: PoleSet, bits: int) -> int:
+    """The n that an endless family calls for, since the first pole left out limits the sum.
+
+    On the paper's integrals the sums fall short of that pole's gain by a tenth and 20 bits.
+    """
+    wanted, n = 1.11 * bits + 20, 12.0
+    for _ in range(3):
+        omitted = ranked.choose(ranked.listed_degree + round(n) - 1)[1]
+        gained = gain(ranked.measure, omitted, round(n)) if omitted else wanted
+        if n < 4 or abs(gained / wanted - 1) < 0.02:
+            break
+        n *= min(8, wanted / max(gained, 1)) ** 0.85
+    return round(n)
+
+
+class Course:
+    """The bits that the sums of each size were seen to have. Nothing here bounds an error."""
+
+    def __init__(self, origin: int) -> None:
+        self._origin = origin  # the nodes that the listed poles use up
+        self.points: list[tuple[int, float]] = []
+
+    def add(self, n: int, bits: float) -> None:
+        self.points = sorted([*self.points, (n, bits)])
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether there are two points, and both show convergence."""
+        return len(self.points) > 1 and self.points[-2][1] > _ONSET_BITS
+
+    def nodes_for(self, bits: float) -> float:
+        """The size that will have this many bits, if things go on as they have."""
+        (n0, bits0), (n1, bits1) = [(self._origin, 0.0), *self.points][-2:]
+        if bits1 >= bits:
+            return n1
+        if not (bits1 > bits0 and n1 > n0):
+            return math.inf
+        if not self.has_begun:
+            return n1 + (bits - bits1) * (n1 - n0) / (bits1 - bits0)
+        # The bits grow like a power of n: 1 for a pole, less for a branch point at an end or on
+        # a half line, and more for an entire function. Early on, that power is exaggerated.
+        power = min(1.25, max(0.1, math.log(bits1 / bits0) / math.log(n1 / n0)))
+        return float(n1 * min(1e9, bits / bits1) ** (1 / power))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the last sum has kept the pace of the others. The trace of a spike stops it."""
+        *earlier, (n, bits) = self.points or [(0, 0.0)]
+        rates = [(b - _HEAD_START_BITS) / k for k, b in earlier]
+        return bool(rates) and bits >= 0.9 * max(rates) * n and bits > earlier[-1][1]
