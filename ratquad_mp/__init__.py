@@ -66,7 +66,7 @@ _LAZY = {
     "verify_rule": "verification.rules",
     "RuleReport": "verification.rules",
 }
-_MODULES = ("plot", "strategies", "testing")
+_MODULES = ("paper", "plot", "strategies", "tables", "testing")
 
 __all__ = [
     "AuditReport",

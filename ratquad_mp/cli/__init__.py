@@ -10,11 +10,11 @@ from pkgutil import iter_modules
 import click
 
 from ratquad_mp._version import __version__
-from ratquad_mp.cli.common import progress_bar
+from ratquad_mp.cli._terminal import progress_bar
 from ratquad_mp.errors import InputError, RatquadError
 
 # Each module here holds the `command` of its name, and is loaded only when that is called.
-COMMANDS = [m.name for m in iter_modules(__path__) if m.name != "common" and m.name[0] != "_"]
+COMMANDS = [m.name for m in iter_modules(__path__) if not m.name.startswith("_")]
 
 
 class _Ratquad(click.Group):
@@ -34,6 +34,9 @@ class _Ratquad(click.Group):
         except RatquadError as error:
             click.echo(f"{type(error).__name__}: {error}", err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
 
 
 @click.group(cls=_Ratquad, context_settings={"help_option_names": ["-h", "--help"]})
@@ -46,7 +49,7 @@ def ratquad() -> None:
       ratquad integrate "1/sinc(pi*t/1.01)" --over -1 1 \\
           --pole "1.01*k" --pole "-1.01*k" --digits 50
 
-    Exit status: 0 done, 1 a check failed or no convergence, 2 bad input.
+    Exit status: 0 done, 1 a check failed or no convergence, 2 bad input, 130 interrupted.
     """
 
 

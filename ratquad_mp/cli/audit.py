@@ -9,7 +9,9 @@ from typing import Any
 
 import click
 
-from ratquad_mp.cli import common
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo
 from ratquad_mp.errors import InputError
 from ratquad_mp.precision.display import decimal
 from ratquad_mp.precision.settings import precision_bits
@@ -20,11 +22,17 @@ from ratquad_mp.verification.grading import AuditRow
 from ratquad_mp.verification.integrators import without_hints
 
 
-@click.command("audit", cls=common.Command)
+@click.command("audit", cls=Command, short_help="Count an integrator's false claims.")
 @click.argument("target", required=False, metavar="[TARGET]")
 @click.option("--results", metavar="FILE", help="Grade this CSV or JSON, with name, value, error.")
-@click.option("--only", metavar="NAME", multiple=True, help="A family, a name or a pattern.")
-@common.digits_option
+@_options.only
+@click.option(
+    "--digits",
+    type=int,
+    default=_options.DEFAULT_DIGITS,
+    metavar="D",
+    help=f"The digits to ask of the integrator. Default: {_options.DEFAULT_DIGITS}.",
+)
 @click.option("--no-hints", is_flag=True, help="Hide the measure and the poles from ratquad.")
 @click.option("--precision", metavar="P", help="The bits behind --results, or 'double', ...")
 @click.option(
@@ -34,12 +42,12 @@ from ratquad_mp.verification.integrators import without_hints
     metavar="PERCENT",
     help="Fail too if fewer problems are solved.",
 )
-@common.json_option
+@_options.json
 def command(
     target: str | None,
     results: str | None,
     only: tuple[str, ...],
-    digits: int | None,
+    digits: int,
     no_hints: bool,
     precision: str | None,
     min_solved: float,
@@ -56,7 +64,6 @@ def command(
       ratquad audit scipy --only spike
       ratquad audit --results quadpack.csv --min-solved 60
     """
-    digits = common.DEFAULT_DIGITS if digits is None else digits
     if (target is None) == (results is None):
         raise InputError("give either a TARGET, such as scipy, or --results FILE.")
     if no_hints and (target or "").lower() != "ratquad":
@@ -72,11 +79,11 @@ def command(
     needed = min_solved * len(report.rows) / 100
     has_values = any(row.digits is not None for row in report.rows)
     passed = report.passed and has_values and len(report.solved) >= needed
-    common.echo(json.dumps(_record(report, passed), indent=2) if as_json else str(report))
+    echo(json.dumps(_record(report, passed), indent=2) if as_json else str(report))
     if not has_values:  # more likely a fault in the wrapper than so many honest failures
-        common.echo(f"No problem got a value. The first says: {report.rows[0].note}", err=True)
+        echo(f"No problem got a value. The first says: {report.rows[0].note}", err=True)
     elif report.passed and not passed:
-        common.echo(f"Fewer than {min_solved:g}% of the problems are solved.", err=True)
+        echo(f"Fewer than {min_solved:g}% of the problems are solved.", err=True)
     click.get_current_context().exit(0 if passed else 1)
 
 

@@ -7,27 +7,21 @@ from functools import partial
 
 import click
 
-from ratquad_mp.cli import common
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo
 from ratquad_mp.errors import ConvergenceError, InputError
 from ratquad_mp.integration.integrate import integrate
 from ratquad_mp.integration.result import Result, written
-from ratquad_mp.measures.text import measure_from_text
 from ratquad_mp.precision.display import bound, decimal
 
 
-@click.command("integrate", cls=common.Command)
+@click.command("integrate", cls=Command, short_help="Integrate an expression.")
 @click.argument("expression", metavar="EXPR")
-@click.option("--over", nargs=2, metavar="A B", help="The limits, which may be -inf and inf.")
-@click.option("--break", "breaks", multiple=True, metavar="X", help="A break point. Repeatable.")
-@common.measure_option
-@common.pole_option
+@_options.integral
 @click.option("--no-search", is_flag=True, help="Do not look for poles. Only without --pole.")
-@click.option("--principal-value", is_flag=True, help="Allow simple poles on the range.")
-@common.digits_option
-@click.option("--abs-tol", metavar="E", help="An absolute error that is good enough.")
-@click.option("--max-evaluations", type=int, metavar="N", help="Give up after this many.")
 @click.option("--explain", is_flag=True, help="Show the panels, weights, poles and n.")
-@common.json_option
+@_options.json
 def command(
     expression: str,
     over: tuple[str, str] | None,
@@ -51,29 +45,26 @@ def command(
           --pole "1.01*k" --pole "-1.01*k" --digits 50
       ratquad integrate "t/expm1(t)" --measure laguerre --pole "2*pi*i*k"
     """
-    if over and measure:
-        raise InputError("both --over and --measure were given. A measure has its own limits.")
-    if breaks and not over:
-        raise InputError("--break needs the limits too. Add --over A B.")
+    limits = _options.chosen_limits(over, breaks, measure)
     if no_search and poles:
         raise InputError("--no-search matches no poles at all. Leave it out, or drop --pole.")
     try:
         result = integrate(
             expression,
-            [over[0], *breaks, over[1]] if over else measure_from_text(measure or "legendre"),
+            limits or _options.chosen_measure(measure),
             poles if poles or no_search else None,
-            digits=common.DEFAULT_DIGITS if digits is None else digits,
+            digits=_options.DEFAULT_DIGITS if digits is None else digits,
             abs_tol=abs_tol,
             principal_value=principal_value,
             max_evaluations=max_evaluations,
         )
     except ConvergenceError as error:
         if error.result is not None:
-            common.echo(f"best attempt, not to be trusted: {error.result!r}", err=True)
+            echo(f"best attempt, not to be trusted: {error.result!r}", err=True)
             if explain:
-                common.echo(error.result.explanation, err=True)
+                echo(error.result.explanation, err=True)
         raise
-    common.echo((_json if as_json else _text)(result, explain))
+    echo((_json if as_json else _text)(result, explain))
 
 
 def _text(result: Result, explain: bool) -> str:

@@ -8,14 +8,16 @@ from itertools import groupby
 
 import click
 
-from ratquad_mp.cli import common
-from ratquad_mp.cli._columns import aligned
+from ratquad_mp._layout import aligned
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo
 from ratquad_mp.paper import TABLES, Cell, recompute
 
 
-@click.command("paper", cls=common.Command)
+@click.command("paper", cls=Command, short_help="Recompute the tables of Gautschi's paper.")
 @click.argument("table", required=False)
-@common.json_option
+@_options.json
 def command(table: str | None, as_json: bool) -> None:
     """Recompute Gautschi's paper, and show each printed figure beside the computed one.
 
@@ -28,11 +30,11 @@ def command(table: str | None, as_json: bool) -> None:
     """
     cells = recompute(table)
     if as_json:
-        common.echo(json.dumps([cell._asdict() for cell in cells], indent=2))
+        echo(json.dumps([cell._asdict() for cell in cells], indent=2))
     else:
         for name, group in groupby(cells, lambda cell: cell.table):
-            common.echo(_table(name, [*group]) + "\n")
-        common.echo(_summary(cells))
+            echo(_table(name, [*group]) + "\n")
+        echo(_summary(cells))
     if any(cell.is_unexplained for cell in cells):
         raise click.exceptions.Exit(1)
 

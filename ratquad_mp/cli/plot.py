@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -12,14 +11,12 @@ from typing import Any
 
 import click
 
-from ratquad_mp.cli import _rules, common
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import plain_warnings
 from ratquad_mp.errors import InputError
 from ratquad_mp.measures.classical import Legendre
-from ratquad_mp.measures.text import measure_from_text
-from ratquad_mp.orthopoly.discrete import PROCEDURES
-from ratquad_mp.precision.settings import whole_number
 from ratquad_mp.rules.construction import METHODS
-from ratquad_mp.rules.request import MAX_NODES
 from ratquad_mp.rules.tracking import track_sums
 
 _SUFFIXES = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
@@ -32,14 +29,6 @@ output_option = click.option(
     metavar="FILE",
     type=click.Path(dir_okay=False, path_type=Path),
     help="The picture to write: a .png, .svg, .pdf, .eps or .jpg file.",
-)
-sizes_option = click.option(
-    "-n",
-    "sizes",
-    default="1:20",
-    show_default=True,
-    metavar="SIZES",
-    help="The numbers of nodes: 2,6,10, or FIRST:LAST, or FIRST:LAST:STEP.",
 )
 
 
@@ -55,11 +44,13 @@ def command() -> None:
     """
 
 
-@command.command("convergence", cls=common.Command)
+@command.command("convergence", cls=Command, short_help="Error against n, rational and classical.")
 @click.argument("expression", metavar="EXPR")
 @click.option("--over", nargs=2, metavar="A B", help="Finite limits, in place of a measure.")
-@_rules.problem_options
-@sizes_option
+@_options.measure
+@_options.poles
+@_options.m
+@_options.sizes("1:20")
 @click.option("--digits", type=int, default=50, metavar="D", help="Plot down to 1e-D. Default: 50.")
 @click.option("--exact", metavar="VALUE", help="The integral. Default: it is computed.")
 @output_option
@@ -77,15 +68,16 @@ def convergence(
     Example:
       ratquad plot convergence "1/sinc(pi*t/1.01)" --pole "1.01*k" --pole "-1.01*k" -o c.png
     """
-    if over and measure:
-        raise InputError("both --over and --measure were given. A measure has its own limits.")
-    chosen = Legendre(*over) if over else measure_from_text(measure or "legendre")
+    limits = _options.chosen_limits(over, (), measure)
+    chosen = Legendre(*limits) if limits else _options.chosen_measure(measure)
     with _picture(output) as (plot, figure):
-        plot.convergence(expression, chosen, ns=_sizes(sizes), figure=figure, **options)
+        plot.convergence(
+            expression, chosen, ns=_options.chosen_sizes(sizes), figure=figure, **options
+        )
 
 
-@command.command("rule", cls=common.Command)
-@_rules.rule_options
+@command.command("rule", cls=Command)
+@_options.rule
 @output_option
 def rule(output: Path, **choice: Any) -> None:
     """Nodes and poles in the complex plane, and the weights.
@@ -95,19 +87,20 @@ def rule(output: Path, **choice: Any) -> None:
       ratquad plot rule 12 --pole "0.3+0.05*i" --pole 1.1 --pole 1.1 -o rule.png
     """
     with _picture(output, height=5.2) as (plot, figure):
-        plot.rule(_rules.chosen_rule(**choice), figure=figure)
+        plot.rule(_options.chosen_rule(**choice), figure=figure)
 
 
-@command.command("track", cls=common.Command)
+@command.command("track", cls=Command)
 @click.argument("expression", metavar="EXPR")
-@_rules.problem_options
-@sizes_option
+@_options.measure
+@_options.poles
+@_options.m
+@_options.sizes("1:20")
 @click.option(
     "--method", "methods", type=click.Choice(METHODS), multiple=True, help="Repeat it to compare."
 )
-@click.option("--procedure", type=click.Choice([*PROCEDURES]), default="stieltjes")
-@click.option("--low", default="cyber-single", show_default=True, metavar="P", help="SP.")
-@click.option("--high", default="cyber-double", show_default=True, metavar="P", help="DP.")
+@_options.procedure
+@_options.two_precisions
 @output_option
 def track(
     expression: str,
@@ -124,23 +117,10 @@ def track(
       ratquad plot track "gamma(1+t)/(t+1/2)" --measure "jacobi(-1/2, 0, 0, 1)" --pole -1/2 \\
           --pole -k --method partial-fractions --method discretization -o track.png
     """
-    problem = expression, _sizes(sizes), measure_from_text(measure or "legendre")
+    problem = expression, _options.chosen_sizes(sizes), _options.chosen_measure(measure)
     with _picture(output) as (plot, figure):
         curves = {m: track_sums(*problem, method=m, **options) for m in methods or ["division"]}
         plot.tracking(curves, figure=figure)
-
-
-def _sizes(text: str) -> list[int]:
-    sizes: list[int] = []
-    for part in text.split(","):
-        match = re.fullmatch(r"(\d{1,9})(?::(\d{1,9})(?::([1-9]\d{0,8}))?)?", part.strip())
-        if not match or int(match[2] or match[1]) < int(match[1]):
-            raise InputError(
-                f"-n {text[:40]!r} is no list of sizes. Write 2,6,10 or 1:20 or 5:50:5."
-            )
-        last = whole_number(int(match[2] or match[1]), "n", 1, MAX_NODES)
-        sizes += range(int(match[1]), last + 1, int(match[3] or 1))
-    return sizes
 
 
 @contextmanager
@@ -158,7 +138,7 @@ def _picture(path: Path, height: float = 4.0) -> Iterator[tuple[Any, Any]]:
     except ImportError as error:
         raise InputError(str(error)) from None
     figure, picture = plot.Figure(figsize=(6.4, height)), io.BytesIO()
-    with _rules.plain_warnings():
+    with plain_warnings():
         yield plot, figure
         figure.savefig(picture, format=suffix, dpi=_DPI)
     try:

@@ -7,16 +7,17 @@ from typing import Any
 
 import click
 
-from ratquad_mp.cli import _rules, common
-from ratquad_mp.errors import InputError
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo, plain_warnings
 from ratquad_mp.rules.export.floats import DTYPES
 from ratquad_mp.rules.export.formats import FORMATS
 
 
-@click.command("rule", cls=common.Command)
-@_rules.rule_options
+@click.command("rule", cls=Command, short_help="Print a rule, as a table or as code.")
+@_options.rule
 @click.option("--format", "form", type=click.Choice(FORMATS, False), help="Default: table.")
-@common.json_option
+@_options.json
 @click.option(
     "--dtype",
     type=click.Choice([*DTYPES], False),
@@ -41,11 +42,9 @@ def command(
       ratquad rule 15 --measure laguerre --pole "2*pi*i*k" --digits 25 --format csv
       ratquad rule 7 --kind kronrod --format fortran --dtype quad --name gk15
     """
-    if as_json and form not in (None, "json"):
-        raise InputError(f"both --json and --format {form} were given. Choose one.")
-    form = form or ("json" if as_json else "table")
-    with _rules.plain_warnings():
-        rule = _rules.chosen_rule(**choice)
+    form = _options.chosen_format(form, as_json, "table")
+    with plain_warnings():
+        rule = _options.chosen_rule(**choice)
         if rule.digits is None and (dtype or form in ("c", "fortran", "python", "julia")):
             warnings.warn(
                 "--precision rounds every step, so the last digits are wrong. "
@@ -55,4 +54,4 @@ def command(
         text = rule.export(
             form, dtype=dtype, normalize=normalize, divide_by_weight=divide_by_weight, name=name
         )
-    common.echo(text.removesuffix("\n"))
+    echo(text.removesuffix("\n"))

@@ -8,7 +8,9 @@ from contextlib import ExitStack
 import click
 
 from ratquad_mp._progress import listening
-from ratquad_mp.cli import common
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo
 from ratquad_mp.errors import InputError
 from ratquad_mp.precision.settings import whole_number
 from ratquad_mp.tables import tabulate, workers
@@ -18,20 +20,17 @@ from ratquad_mp.tables.sweep import WINDOW
 _MAX_JOBS = 4096
 
 
-@click.command("table", cls=common.Command)
+@click.command("table", cls=Command, short_help="Tabulate an integral over a grid of parameters.")
 @click.argument("subject", metavar="FUNCTION|EXPR")
 @click.argument("assignments", metavar="NAME=VALUES...", nargs=-1)
-@click.option("-o", "--output", metavar="FILE", help="The file to write or resume.")
-@click.option("--format", "form", type=click.Choice(FORMATS), help="Default: after the suffix.")
-@common.digits_option
+@click.option(
+    "-o", "--output", metavar="FILE", help="The file to write or resume. Default: stdout."
+)
+@click.option(
+    "--format", "form", type=click.Choice(FORMATS), help="Default: by the suffix of FILE."
+)
 @click.option("--normalized", is_flag=True, help="Divide a named function by Gamma(k + 1).")
-@click.option("--over", nargs=2, metavar="A B", help="The limits of an expression.")
-@click.option("--break", "breaks", multiple=True, metavar="X", help="A break point. Repeatable.")
-@common.measure_option
-@common.pole_option
-@click.option("--principal-value", is_flag=True, help="Allow simple poles on the range.")
-@click.option("--abs-tol", metavar="E", help="An absolute error that is good enough.")
-@click.option("--max-evaluations", type=int, metavar="N", help="Give a point up after this many.")
+@_options.integral
 @click.option("--jobs", type=int, metavar="N", help="Compute in N processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @click.option("--window", type=int, metavar="N", help=f"Points under way. Default: {WINDOW}.")
@@ -71,10 +70,7 @@ def command(
           --digits 30 --jobs 4 -o fermi.csv
       ratquad table "1/sinc(pi*t/w)" w=1.01,1.1,2 --over -1 1 --pole "w*k" --pole "-w*k"
     """
-    if over and measure:
-        raise InputError("both --over and --measure were given. A measure has its own limits.")
-    if breaks and not over:
-        raise InputError("--break needs the limits too. Add --over A B.")
+    limits = _options.chosen_limits(over, breaks, measure)
     if jobs is not None and scheduler is not None:
         raise InputError("both --jobs and --scheduler were given. A cluster has its own workers.")
     parameters = _parameters(assignments)
@@ -93,9 +89,9 @@ def command(
                 subject,
                 parameters,
                 str(output) if to_file else sys.stdout,
-                domain=[over[0], *breaks, over[1]] if over else measure,
+                domain=limits or measure,
                 poles=poles or None,
-                digits=common.DEFAULT_DIGITS if digits is None else digits,
+                digits=_options.DEFAULT_DIGITS if digits is None else digits,
                 normalized=normalized,
                 abs_tol=abs_tol,
                 principal_value=principal_value,
@@ -105,12 +101,12 @@ def command(
                 window=max(WINDOW, 4 * jobs) if window is None else window,
             )
         except KeyboardInterrupt:
-            common.echo("Interrupted." + " The same command resumes." * to_file, err=True)
+            echo("Interrupted." + " The same command resumes." * to_file, err=True)
             sys.exit(130)
     if to_file:
-        common.echo(f"{output}: {summary.rows} rows, {summary.computed} computed now")
+        echo(f"{output}: {summary.rows} rows, {summary.computed} computed now")
     if summary.failed:
-        common.echo(
+        echo(
             f"{summary.failed} of {summary.rows} points failed. The column `failure` says why.",
             err=True,
         )

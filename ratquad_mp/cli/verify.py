@@ -8,8 +8,9 @@ from typing import Any
 
 import click
 
-from ratquad_mp.cli import common
-from ratquad_mp.measures.text import measure_from_text
+from ratquad_mp.cli import _options
+from ratquad_mp.cli._command import Command
+from ratquad_mp.cli._terminal import echo
 from ratquad_mp.precision.display import decimal
 from ratquad_mp.rules.kinds import ENDS, KINDS
 from ratquad_mp.verification.files import read_text
@@ -17,10 +18,10 @@ from ratquad_mp.verification.rule_files import read_rule
 from ratquad_mp.verification.rules import RuleReport, verify_rule
 
 
-@click.command("verify", cls=common.Command)
+@click.command("verify", cls=Command, short_help="Count the correct digits of nodes and weights.")
 @click.argument("file", default="-", metavar="FILE")
-@common.measure_option
-@common.pole_option
+@_options.measure
+@_options.poles
 @click.option("-m", type=int, metavar="COUNT", help="How many poles are matched. Default: all.")
 @click.option("--kind", type=click.Choice([*KINDS], False), help="Default: gauss.")
 @click.option("--end", type=click.Choice(ENDS, False), help="A Radau rule's end.")
@@ -30,7 +31,7 @@ from ratquad_mp.verification.rules import RuleReport, verify_rule
     metavar="D",
     help="The digits that must be right. Default: those written, less the last two.",
 )
-@common.json_option
+@_options.json
 def command(
     file: str,
     measure: str | None,
@@ -57,11 +58,11 @@ def command(
         m = int(str(label.m)[:9])
     if kind is None:
         kind, end = label.kind or "gauss", end or label.end
-    chosen = measure_from_text(measure or label.measure or "legendre")
+    chosen = _options.chosen_measure(label.measure if measure is None else measure)
     nodes, weights = [row.node for row in rows], [row.weight for row in rows]
     report = verify_rule(nodes, weights, chosen, poles, m=m, digits=digits, kind=kind, end=end)
     report = replace(report, lines=tuple(row.line for row in rows if row.line))
-    common.echo(json.dumps(_record(report), indent=2) if as_json else str(report))
+    echo(json.dumps(_record(report), indent=2) if as_json else str(report))
     click.get_current_context().exit(0 if report.passed else 1)
 
 

@@ -8,7 +8,7 @@ from mpmath import mp
 from oracles import assert_close
 
 import ratquad_mp as rq
-from ratquad_mp.cli import COMMANDS, common, ratquad
+from ratquad_mp.cli import COMMANDS, _terminal, ratquad
 
 
 def run(*words):
@@ -69,12 +69,12 @@ def test_import_leaves_the_extras_alone():
 
 
 def test_progress_shows_on_a_terminal_only(monkeypatch, capsys):
-    monkeypatch.setattr(common, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(_terminal, "_QUIET_SECONDS", 0)
     monkeypatch.setenv("TERM", "xterm")
     for is_terminal in (False, True):
         monkeypatch.setattr(sys.stderr, "isatty", lambda answer=is_terminal: answer)
         rq.clear_cache()
-        with common.progress_bar():
+        with _terminal.progress_bar():
             rq.gauss(9, rq.Laguerre())
         assert ("eigenvalues" in capsys.readouterr().err) == is_terminal
 

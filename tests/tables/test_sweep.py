@@ -3,6 +3,7 @@ import io
 import json
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from mpmath import mp
@@ -69,6 +70,16 @@ def test_inverse_as_json_lines(tmp_path):
     header, row = map(json.loads, path.read_text().splitlines())
     assert (header["format"], header["version"], header["rows"]) == ("ratquad-table", 1, 1)
     assert_close(mp.mpf(row["value"]), mp.log(mp.e - 1), 9)
+
+
+@pytest.mark.parametrize("name", ["table_version_1.csv", "table_version_1.jsonl"])
+def test_version_1_still_resumes(tmp_path, name):
+    lines = Path(__file__).with_name(name).read_bytes().splitlines(True)  # never to be rewritten
+    (path := tmp_path / name).write_bytes(kept := b"".join(lines[:-1]))
+    parameters = {"a": "-1,1/2,2", "b": "1:2:2"}
+    assert rq.tabulate("t**a", parameters, path, domain=("0", "b"), digits=10) == (6, 1, 2)
+    before, last = path.read_bytes().split(kept)
+    assert not before and b"2.66666666667" in last
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.jsonl"])
