@@ -27,3 +27,9 @@ class BreakdownError(RatquadError):
     def __init__(self, message: str, index: int | None = None) -> None:
         super().__init__(message)
         self.index = index
+
+
+def described(error: object) -> str:
+    """The kind and the message on one line. A private subclass goes by its public name."""
+    kind = next((c for c in type(error).__mro__ if c.__module__ == __name__), type(error))
+    return " ".join(f"{kind.__name__}: {error}".split())

@@ -11,7 +11,7 @@ import click
 
 from ratquad_mp._version import __version__
 from ratquad_mp.cli._terminal import progress_bar
-from ratquad_mp.errors import InputError, RatquadError
+from ratquad_mp.errors import InputError, RatquadError, described
 
 # Each module here holds the `command` of its name, and is loaded only when that is called.
 COMMANDS = [m.name for m in iter_modules(__path__) if not m.name.startswith("_")]
@@ -27,12 +27,19 @@ class _Ratquad(click.Group):
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+            ctx.fail(f"No such command {args[0]!r}. Choose from {', '.join(COMMANDS)}.")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
         try:
             with progress_bar():
                 return super().invoke(ctx)
         except RatquadError as error:
-            click.echo(f"{type(error).__name__}: {error}", err=True)
+            click.echo(described(error), err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)

@@ -44,8 +44,9 @@ def command(
 ) -> None:
     """Count the correct digits in a file of nodes and weights.
 
-    FILE is a table or JSON, of at most 16 MB and 10,000 rows, or - for standard input. One that
-    `ratquad rule` wrote names its own measure, poles and kind. Exit status: 0 passed, 1 failed.
+    FILE is a table or JSON, of at most 16 MB and 10,000 rows, or - for standard input. A CSV or
+    JSON file from `ratquad rule` names its own measure, poles and kind. Exit status: 0 passed,
+    1 failed.
 
     \b
     Example:
@@ -63,6 +64,8 @@ def command(
     report = verify_rule(nodes, weights, chosen, poles, m=m, digits=digits, kind=kind, end=end)
     report = replace(report, lines=tuple(row.line for row in rows if row.line))
     echo(json.dumps(_record(report), indent=2) if as_json else str(report))
+    if not report.passed and measure is None and label.measure is None:
+        echo("The file names no measure, so Legendre's was assumed. See --measure.", err=True)
     click.get_current_context().exit(0 if report.passed else 1)
 
 

@@ -37,8 +37,9 @@ def _stand_in(measure: Measure, poles: Poles, n: int, is_alone: bool) -> NodesAn
     if max(sizes) > limit:
         pole = poles[sizes.index(max(sizes))]
         raise ConvergenceError(
-            f"the pole {brief(pole.location.rough)} is too near the support for discretization, "
-            f"which would need over {limit:,} points at this precision. Use the method 'division'."
+            f"the pole at about {brief(pole.location.rough)} is too near the support for "
+            f"discretization, which would need over {limit:,} points at this precision. "
+            "Use the method 'division'."
         )
     nodes, weights = nodes_and_weights(measure._recurrence(int(max(sizes))))
     return nodes, [w / d for w, d in zip(weights, denominators(poles, nodes), strict=True)]

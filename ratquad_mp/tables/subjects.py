@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ratquad_mp._progress import listening
-from ratquad_mp.errors import InputError, RatquadError
+from ratquad_mp.errors import InputError, RatquadError, described
 from ratquad_mp.integration.integrate import integrate
 from ratquad_mp.integration.result import Result, written
 from ratquad_mp.measures.base import Measure
@@ -52,8 +52,7 @@ class Subject:
             with listening(None), working(53):
                 cells = (*_written(self._result(point)), "")
         except (RatquadError, ArithmeticError, ValueError, RecursionError) as error:
-            kind = "InputError" if isinstance(error, InputError) else type(error).__name__
-            cells = ("", "", "", " ".join(f"{kind}: {error}".split()))
+            cells = ("", "", "", described(error))
         return point | dict(zip(RESULT_COLUMNS, cells, strict=True))
 
     def _result(self, point: Row) -> Result:

@@ -15,7 +15,7 @@ from mpmath import mp
 
 from ratquad_mp import _html
 from ratquad_mp._progress import listening, steps
-from ratquad_mp.errors import ConvergenceError, InputError
+from ratquad_mp.errors import ConvergenceError, InputError, described
 from ratquad_mp.integration.result import Result
 from ratquad_mp.precision.arithmetic import Number, to_mpmath, working
 from ratquad_mp.precision.display import decimal
@@ -184,9 +184,7 @@ def _ask(integrator: Integrator, problem: Problem, digits: int) -> Answer:
             complaints.append(error)
         seconds = time.perf_counter() - start
     complaints += [w.message for w in caught if not issubclass(w.category, _NOT_ABOUT_THE_RESULT)]  # type: ignore[misc]
-    note = (
-        " ".join(f"{type(complaints[0]).__name__}: {complaints[0]}".split()) if complaints else ""
-    )
+    note = described(complaints[0]) if complaints else ""
     used = [f for name, f in vars(problem).items() if name in ("integrand", "whole_integrand")]
     calls = sum(f.calls for f in used)
     if isinstance(reply, Result):

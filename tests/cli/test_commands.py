@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import click
 import pytest
 from click.testing import CliRunner
 from mpmath import mp
@@ -44,13 +45,39 @@ def test_rule_in_each_format(form):
         (["integrate", "t", "--digit", "3"], 2, "--digits"),
         (["integrate", "1/(1.001-t)", "--max-evaluations", "30"], 1, "ConvergenceError"),
         (["rule", "-3"], 2, "at least 1"),
-        (["rule", "3", "--pole", "0.5"], 2, "lies on"),
+        (["rule", "3", "--pole", "0.5"], 2, "InputError: the pole 0.5 lies on"),
+        (["rule", "3", "--measure", "discrete([1], [1])"], 2, "InputError: too few terms"),
+        (["rule", "3", "--measure", ""], 2, "unknown measure"),
+        (["problems", "--json", "--format", "csv"], 2, "both"),
+        (["integrat", "t"], 2, "Choose from audit, integrate"),
     ],
 )
 def test_failure_has_a_status_and_a_cause(words, status, cause):
     result = run(*words)
     assert (result.exit_code, result.stdout) == (status, "")
     assert cause in result.stderr
+
+
+def test_an_interruption_has_its_own_status(monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(rq.Rule, "export", interrupt)
+    result = run("rule", "2")
+    assert (result.exit_code, result.stderr) == (130, "Interrupted.\n")
+
+
+def test_a_failed_check_says_when_the_measure_was_assumed(tmp_path):
+    (path := tmp_path / "rule.txt").write_text(run("rule", "3", "--measure", "laguerre").stdout)
+    assert "Legendre's was assumed" in run("verify", str(path)).stderr
+    assert not run("verify", str(path), "--measure", "hermite").stderr
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_option_is_explained(name):
+    command = ratquad.get_command(None, name)
+    for leaf in getattr(command, "commands", {name: command}).values():
+        assert all(option.help for option in leaf.params if isinstance(option, click.Option))
 
 
 @pytest.mark.parametrize("name", COMMANDS)
