@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 from mpmath import mp
@@ -6,6 +8,12 @@ QUIET = {"deadline": None, "database": None, "suppress_health_check": list(Healt
 settings.register_profile("quick", max_examples=30, derandomize=True, **QUIET)
 settings.register_profile("long", max_examples=2000, **QUIET)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the imported libraries, and the many short-lived numbers."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

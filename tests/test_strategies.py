@@ -59,7 +59,8 @@ def test_shrinking_leaves_only_what_matters():
     def has_double_pole(problem):
         return len(problem.poles) > len(set(problem.poles))
 
-    found = find(problems(max_poles=1), has_double_pole, random=random.Random(1))
+    options = settings(max_examples=2000, phases=[Phase.generate, Phase.shrink])
+    found = find(problems(max_poles=1), has_double_pole, settings=options, random=random.Random(1))
     assert repr(found) == "Problem('1/(t+2)**2', Legendre(-1, 1), ['-2', '-2'])"
 
 
