@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
@@ -15,13 +15,13 @@ from ratquad_mp.measures.base import Divisors
 from ratquad_mp.measures.doubts import TooFewTerms
 from ratquad_mp.measures.general import General, are_mirrored, centered
 from ratquad_mp.measures.panels import Points, divided
+from ratquad_mp.measures.series import listed
 from ratquad_mp.orthopoly.discrete import lanczos
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.exact import ZERO, Exact, Value, exact, exact_real
 
-MAX_ENTRIES = 1_000_000
 Masses = tuple[tuple[Exact, Exact], ...]
 
 
@@ -152,14 +152,3 @@ def require_points(n: int, count: int) -> None:
             f"too few terms: a measure of {count} point(s) has only {count} orthogonal "
             f"polynomial(s), and {n} are needed. Lower n."
         )
-
-
-def listed(values: Iterable[Value], name: str) -> list[Value]:
-    if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(
-        values, Iterable
-    ):
-        raise InputError(f"{name} must be a list of numbers, not {type(values).__name__}.")
-    entries = [x for x, _ in zip(values, range(MAX_ENTRIES + 1), strict=False)]
-    if len(entries) > MAX_ENTRIES:
-        raise InputError(f"there are more {name} than the limit of {MAX_ENTRIES:,}.")
-    return entries

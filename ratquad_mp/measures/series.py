@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 import secrets
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from random import Random
 from typing import Any
 
 from mpmath import mp
 
 from ratquad_mp.errors import InputError, RatquadError
-from ratquad_mp.measures.discrete import listed
 from ratquad_mp.measures.doubts import Doubt, variant_for
 from ratquad_mp.measures.rounding import (
     are_stored,
@@ -28,7 +27,19 @@ from ratquad_mp.precision.exact import Exact, Value, exact_end, exact_real, from
 from ratquad_mp.precision.expression import Expression
 from ratquad_mp.precision.syntax import literal, mentions, parse, substitute, unparse
 
+MAX_ENTRIES = 1_000_000
 _GUARD_BITS = 32  # for the rounding inside a formula
+
+
+def listed(values: Iterable[Value], name: str) -> list[Value]:
+    if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(
+        values, Iterable
+    ):
+        raise InputError(f"{name} must be a list of numbers, not {type(values).__name__}.")
+    entries = [x for x, _ in zip(values, range(MAX_ENTRIES + 1), strict=False)]
+    if len(entries) > MAX_ENTRIES:
+        raise InputError(f"there are more {name} than the limit of {MAX_ENTRIES:,}.")
+    return entries
 
 
 class Series(ABC):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 import re
 import warnings
@@ -21,7 +20,7 @@ from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.display import decimal
 from ratquad_mp.precision.exact import ZERO, exact
 from ratquad_mp.precision.settings import MAX_BITS, MAX_DIGITS
-from ratquad_mp.rules.export.columns import Sheet
+from ratquad_mp.rules.export.columns import Sheet, written_digits
 from ratquad_mp.rules.export.header import title
 from ratquad_mp.rules.export.recipe import measure_text, pole_texts
 from ratquad_mp.rules.kinds import ENDS, KINDS
@@ -61,7 +60,7 @@ def to_json(sheet: Sheet, command: str) -> str:
         "nodes": texts.nodes,
         "weights": texts.weights,
         "gauss_weights": texts.gauss_weights or None,
-        "error_constant": None if constant is None else decimal(constant, _shown(rule)),
+        "error_constant": None if constant is None else decimal(constant, written_digits(rule)),
         "binary": {
             "nodes": [*map(_hex, rule.nodes)],
             "poles": [[_hex(z.real), _hex(z.imag)] for z in rule.poles],
@@ -70,10 +69,6 @@ def to_json(sheet: Sheet, command: str) -> str:
         },
     }
     return json.dumps(record, indent=2)
-
-
-def _shown(rule: Rule) -> int:
-    return (rule.digits or math.ceil(rule.precision * math.log10(2))) + 1
 
 
 def _binary(rule: Rule) -> dict[str, Any]:

@@ -85,6 +85,12 @@ def test_help_shows_an_example(name):
     assert f"  ratquad {name}" in run(name, "--help").stdout
 
 
+def test_the_list_of_commands_is_not_cut_short():
+    lines = run("--help").stdout.partition("Commands:\n")[2].splitlines()
+    assert [line.split()[0] for line in lines] == COMMANDS
+    assert not any(line.endswith("...") for line in lines)
+
+
 def test_module_runs_and_knows_its_version():
     output = subprocess.check_output([sys.executable, "-m", "ratquad_mp", "--version"], text=True)
     assert rq.__version__ in output

@@ -22,6 +22,14 @@ def bands_pole(z):
     return mp.log((-1 - z) / (-2 - z)) + 3 * mp.log((3 - z) / (1 - z))
 
 
+def test_cauchy_transform_of_bands_and_masses():
+    with mp.workdps(30):
+        z = mp.mpc("0.25", "0.5")
+        first, second = (BANDS + rq.Discrete([0, 5], [2, 1]))._cauchy(z, 2)
+        assert_close(first, bands_pole(z) - 2 / z + 1 / (5 - z), 28)
+        assert_close(second, mp.diff(bands_pole, z) + 2 / z**2 + 1 / (5 - z) ** 2, 28)
+
+
 def test_equal_masses_have_the_terms_of_the_discrete_chebyshev_polynomials():
     """Up to the last, where Stieltjes's procedure has long lost its digits."""
     count = 80

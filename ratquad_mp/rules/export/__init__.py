@@ -1,1 +1,1 @@
-"""A rule as text: which numbers (columns), what is said of them (header), and how (languages)."""
+"""A rule as text: which numbers (sheets), what is said of them (header), and how (languages)."""
