@@ -15,8 +15,8 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
+import building
 import mpmath
-import rules
 from cases import CASES, PAPER, PEAKS
 from contenders import arb
 from mpmath import mp
@@ -106,7 +106,7 @@ def targets():
     yield "I₁ and I₃, warm: least lead over Arb", "> 1", least
     yield "peak of width 1e-12, cold: lead over Arb", "≥ 4", lead("Arb", [peak], 50, "cold")[0]
     yield "the same, time at width 1e-30 over time at 1e-1", "≤ 3", growth
-    yield from rules.targets()
+    yield from building.targets()
 
 
 def main(all_digits):

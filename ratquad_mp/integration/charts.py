@@ -34,7 +34,7 @@ class Chart:
     def __call__(self, v: Number) -> Number:
         """F(v) at the working precision, in either arithmetic."""
         if self._density:
-            return to_mpmath(self.integrand(v)) * self._density(to_mpmath(v))
+            return to_mpmath(self.integrand(v)) * self._density(v)
         return self.integrand(v)
 
     def known_poles(self) -> list[Exact]:

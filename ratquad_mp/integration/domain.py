@@ -13,19 +13,17 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.landmarks import landmarks
 from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.reading import Range, cuts, spikes
 from ratquad_mp.integration.whole import Masses, Whole
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical, Legendre
-from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.arithmetic import Number, to_mpmath, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ONE, End, Exact, Value, exact, exact_end, precedes
+from ratquad_mp.precision.exact import ONE, End, Exact, Value, exact_end, precedes
 from ratquad_mp.precision.integrand import Integrand
 from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport, pole_set
 
 Domain: TypeAlias = Measure | Sequence[Value]
-
-_NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
-_SPIKE = 4096  # a pole this many times nearer than that may leave no trace in the samples
 
 
 class Span(NamedTuple):
@@ -80,11 +78,14 @@ def first_pieces(
             return [Masses(integrand, span.factor, measure)]
         return [Whole(integrand, span.factor, ranked, None)]
     hints, crossed = _sorted_out(given, a, b, options)
-    cuts, spikes = _from_formula(integrand, a, b)
-    if options.search:
+    inner = crossed
+    if integrand.expression:
+        marks, ends = landmarks(integrand.expression.tree), Range(a, b)
+        inner = crossed + cuts(marks, ends, goal, bool(measure and not given))
         listed = [z for z in hints if isinstance(z, Exact)]
-        hints += tuple(z for z in spikes if not any(_are_alike(z, w) for w in listed))
-    points = _ascending([*span.points, *cuts, *crossed]) if cuts or crossed else span.points
+        found = spikes(marks, ends, goal) if options.search else []
+        hints += tuple(z for z in found if not any(_are_alike(z, w) for w in listed))
+    points = _ascending([*span.points, *inner]) if inner else span.points
 
     def panels() -> list[Piece]:
         # Loaded on first need, which keeps `import ratquad_mp` quick.
@@ -103,7 +104,8 @@ def first_pieces(
 
 def _density(span: Span, t: Number) -> Number:
     assert span.measure
-    return span.factor.value() * span.measure._density(t)
+    w = to_mpmath(span.measure._density(t if isinstance(span.measure, Classical) else to_mpmath(t)))
+    return w if span.factor is ONE else span.factor.value() * w
 
 
 def _are_alike(z: Exact, w: Exact) -> bool:
@@ -128,34 +130,6 @@ def _sorted_out(
                 continue
         hints.append(entry)
     return tuple(hints), crossed
-
-
-def _from_formula(integrand: Integrand, a: End, b: End) -> tuple[list[Exact], list[Exact]]:
-    """The break points that an expression calls for, and the poles that samples could miss."""
-    if not integrand.expression:
-        return [], []
-    kinks, features, poles = landmarks(integrand.expression.tree)
-
-    def room(x: Exact) -> Number:
-        """The scale on which samples will lie around x."""
-        gaps = [abs((end - x).rough) for end in (a, b) if isinstance(end, Exact)]
-        return max(gaps, default=abs(x.rough))
-
-    cuts = list(kinks)
-    with working(20):
-        for center, width in features:
-            nearest = a if precedes(center, a) else b if precedes(b, center) else center
-            assert isinstance(nearest, Exact)
-            is_in_reach = abs((nearest - center).rough) < _NARROW**2 * width
-            if is_in_reach and _NARROW * width < room(nearest):
-                cuts += [nearest + exact(side * 1.1 * width) for side in (-1, 1)]
-        spikes = [
-            z
-            for z in poles.elements()
-            if not (precedes(z.real, a) or precedes(b, z.real))
-            and _SPIKE * abs(z.rough.imag) < room(z.real)
-        ]
-    return [x for x in cuts if precedes(a, x) and precedes(x, b)], spikes
 
 
 def is_inside(t: Number, parts: list[Span]) -> bool:

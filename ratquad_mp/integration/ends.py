@@ -10,7 +10,7 @@ from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.search import on_range_bits
 from ratquad_mp.integration.snapping import snapped
 from ratquad_mp.precision.arithmetic import Number, log2, working
-from ratquad_mp.precision.exact import ZERO, Exact
+from ratquad_mp.precision.exact import ZERO, Exact, exact
 from ratquad_mp.precision.integrand import Undefined
 
 _MAX_EXPONENT = 1000  # a higher power is as flat as exp(−1/t), and no weight is needed for it
@@ -28,7 +28,7 @@ def exponent_at(chart: Chart, end: Exact, reach: Exact, accuracy: int) -> Exact 
     one where the rest of the integral is negligible, or as deep as is affordable. They must agree.
     """
     if chart.integrand.in_floats:
-        return None
+        return _exponent_in_floats(chart, end, reach)
     sampler = Sampler(chart.integrand, lambda x: chart.beside(end, reach.value(), x))
     shallow, deep, slack = accuracy + 64, 3 * accuracy // 2 + 64, mp.ldexp(1, -accuracy - 24)
 
@@ -65,6 +65,27 @@ def exponent_at(chart: Chart, end: Exact, reach: Exact, accuracy: int) -> Exact 
     if rise <= 0:
         raise divergence(chart, end, power)
     return exponent
+
+
+def growth(chart: Chart, v: Exact, reach: Exact, near: int, nearer: int) -> Number:
+    """The power of the distance to v that |F| follows between two depths. NaN if it has none."""
+    sampler = Sampler(chart.integrand, lambda x: chart.beside(v, reach.value(), x))
+    try:
+        first, second = (sampler.accurate(mp.ldexp(1, -k), 128, 64) for k in (near, nearer))
+    except Undefined:
+        return mp.nan
+    with working(64):
+        return mp.log(abs(first / second), 2) / (nearer - near) if first and second else mp.nan
+
+
+def _exponent_in_floats(chart: Chart, end: Exact, reach: Exact) -> Exact | None:
+    """Floats see neither deep nor sharply, so only a small multiple of 1/12 is believed."""
+    powers = [12 * growth(chart, end, reach, depth, depth + 6) for depth in (20, 26)]
+    if not all(abs(x) < 120 and abs(x - mp.nint(powers[0])) < 1e-3 for x in powers):
+        return None
+    if (twelfths := int(mp.nint(powers[0]))) <= -12:
+        return None  # a pole just outside looks the same from here
+    return ZERO if twelfths % 12 == 0 else exact(twelfths) / 12
 
 
 def is_simple_pole(chart: Chart, v: Exact, reach: Exact, accuracy: int) -> bool:

@@ -19,8 +19,8 @@ from ratquad_mp.integration.piece import Divergence, Options
 from ratquad_mp.integration.placing import distinct, place, spots_in
 from ratquad_mp.integration.refining import halved, with_ends_examined
 from ratquad_mp.precision.arithmetic import Number, in_range, to_mpmath, working
-from ratquad_mp.precision.exact import Exact
-from ratquad_mp.precision.integrand import FLOAT_DIGITS, Function, Integrand
+from ratquad_mp.precision.exact import Exact, precedes
+from ratquad_mp.precision.integrand import Function, Integrand
 from ratquad_mp.precision.settings import checked_digits, digits_to_bits
 
 _DEPTH = 6  # halvings of a range that holds more than one fit can follow
@@ -47,9 +47,10 @@ def find_poles(f: Function, domain: Domain, *, digits: int | None = None) -> lis
     ['(0.3 + 1.0e-12j)', '(0.3 - 1.0e-12j)']
     """
     digits = checked_digits(digits)
-    bits, integrand = digits_to_bits(digits), Integrand(f, max(digits, FLOAT_DIGITS + 1))
-    if not (parts := spans(domain)[1]):
-        raise InputError("the range is empty. Give two different limits.")
+    bits, integrand = digits_to_bits(digits), Integrand(f, None)
+    parts = [span for span in spans(domain)[1] if precedes(span.points[0], span.points[-1])]
+    if not parts:
+        raise InputError("the range is a single point. Give two different limits.")
     goal, chart = Goal(2 * bits + 100), Chart(integrand)
     with working(goal.accuracy):
         found: list[_Found] = []
@@ -80,7 +81,13 @@ def _in_panel(panel: Panel, goal: Goal) -> Iterator[_Found]:
             (panel,) = weighted  # type: ignore[assignment]
     poles: list[Exact] = []
     crossed: list[Exact] = []
-    for spot in distinct(spots_in(panel, goal.accuracy)):
+    spots = distinct(spots_in(panel, goal.accuracy))
+    if panel.chart.integrand.in_floats:
+        raise InputError(
+            "the function computes in Python floats, and a search for poles needs far more "
+            "digits. Use mpmath's functions (mp.sin, not math.sin) or an expression string."
+        )
+    for spot in spots:
         v = place(panel, spot, goal.accuracy)
         (poles if spot.is_off_range else crossed).extend([v] * spot.order)
         if spot.radius < 2**-_LEAST_BITS and not panel.chart.is_at_infinity(v):
@@ -107,6 +114,8 @@ class _Cleared(Chart):
 
 
 def _is_settled(panel: Panel, poles: list[Exact], crossed: list[Exact]) -> bool:
-    matched = Panel(_Cleared(panel.chart, crossed), panel.left, panel.right, tuple(poles))
+    matched = Panel(
+        _Cleared(panel.chart, crossed), panel.left, panel.right, tuple(poles), is_searched=True
+    )
     matched.assess(_SETTLED)
     return matched.was_enough

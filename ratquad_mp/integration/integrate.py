@@ -24,7 +24,9 @@ from ratquad_mp.rules.poles import Entry, PoleList, PoleOnSupport, entries
 # A triple pole 1e-12 off the axis leaves a trace of 2^−200 of what it adds to the integral.
 _FULL_VIGILANCE = 200
 _MARGIN_BITS = 28  # of vigilance, which the ladder's own margins supply
-_BLANK_NODES = 150  # before an integrand is called 0, rules this large must have seen only zeros
+# Before an integrand is called 0, rules this large must have seen only zeros. A function gets
+# these extra bits for it, since it may be a difference such as 1 − erf(t).
+_BLANK_NODES, _BLANK_BITS = 150, 4096
 
 
 def integrate(
@@ -59,7 +61,7 @@ def integrate(
     floor = mp.zero if abs_tol is None else exact_real(abs_tol, "abs_tol").rough
     if floor < 0:
         raise InputError("abs_tol is negative. Give the absolute error that is good enough.")
-    if principal_value not in (True, False):
+    if hasattr(principal_value, "__len__") or principal_value not in (True, False):
         raise InputError(f"principal_value must be True or False, not {principal_value!r}.")
     sign, parts = spans(domain)
     if not sign:
@@ -69,7 +71,7 @@ def integrate(
     options = Options(poles is None or bool(given), bool(principal_value))
     previous = mp.inf
     while True:
-        goal = Goal(bits, floor, 0 if given else _vigilance(integrand, bits))
+        goal = Goal(bits, floor, _vigilance(integrand, bits) if poles is None else 0)
         with working(64):
             pieces, is_done = in_range(partial(_attempt, integrand, parts, given, goal, options))
         estimate = total(pieces, goal) if pieces else Estimate()
@@ -113,7 +115,8 @@ def _attempt(
         pieces += [p for span in parts for p in first_pieces(span, integrand, given, each, options)]
         converge(pieces, goal, options)
         if not total(pieces, goal).size:
-            pieces = [piece.denser(_BLANK_NODES) for piece in pieces]
+            integrand.guard_bits = 0 if integrand.expression else _BLANK_BITS
+            pieces = [dense for piece in pieces for dense in piece.denser(_BLANK_NODES)]
             converge(pieces, goal, options)
     except Exhausted:
         return pieces, False
@@ -130,7 +133,11 @@ def _result(
 ) -> Result:
     value = sign * estimate.value
     error = estimate.error + mp.ldexp(abs(value), 2 - mp.prec)
-    good = (log2(value) - log2(error)) * math.log10(2) - 0.31 if error else digits
+    good = (
+        (log2(value) - log2(error)) * math.log10(2) - 0.31
+        if error and value
+        else digits * bool(value)
+    )
     panels = sorted((piece.report() for piece in pieces), key=lambda part: (part.a, part.b))
     good = int(max(0, min(digits, good)))
     return Result(value, error, good, evaluations, _poles(panels), tuple(panels))

@@ -12,7 +12,8 @@ from ratquad_mp.integration.rates import Course, foreseen
 from ratquad_mp.integration.rungs import rung, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.summing import Build, Sum, Summer
-from ratquad_mp.precision.arithmetic import log2, working
+from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import log2, to_mpmath, working
 from ratquad_mp.precision.integrand import Exhausted
 from ratquad_mp.rules.lengths import gain
 from ratquad_mp.rules.poles import Pole, Poles, PoleSet
@@ -21,6 +22,13 @@ FIRST_NODES = 9
 _FLOAT_NOISE_BITS = 50  # two sums of double-precision values agree this well at best
 _RESOLVED_BITS = 8  # a pole that the rule leaves out must be this well damped by it
 _RESOLVED_DISTANCE_BITS = 7  # what SAFETY_BITS can spare for a near pole
+
+
+def _is_open(measure: Measure, side: int, sampler: Sampler) -> bool:
+    """Whether the support goes on past the nodes, and the function might surprise there."""
+    formula = sampler.integrand.expression
+    is_infinite = isinstance(measure._ends[side], float) and measure._available_terms == math.inf
+    return is_infinite and not (formula and formula.is_rational)
 
 
 class Ladder:
@@ -41,6 +49,7 @@ class Ladder:
         self._summer = Summer(sampler, ranked.measure, self.accuracy, build)
         self._sizes = sizes_up_to(ranked.measure._available_terms)
         self._course = Course(ranked.listed_degree // 2)
+        self._open_ends = [-side for side in (0, 1) if _is_open(ranked.measure, side, sampler)]
         self._needed = 0.0  # the bits to which two sums must agree, vigilance aside
 
     def climb(self, first: int, largest: int, patient: bool, thrift: float = math.inf) -> Estimate:
@@ -51,9 +60,8 @@ class Ladder:
         """
         sizes, listed = self._sizes, self.ranked.listed_degree
         first, largest = first + listed // 2, largest + listed
-        if self.ranked.is_endless:
-            bits = self.goal.bits + self._safety + self._vigilance
-            first = max(first, foreseen(self.ranked, bits))
+        if self.ranked.entries:
+            first = max(first, foreseen(self.ranked, self.goal.bits + self._safety))
         index = min(bisect_left(sizes, min(first, largest, self._spare // 2)), len(sizes) - 2)
         last, wanted = self._sum(sizes[index], probes=1), 0.0
         while True:
@@ -67,7 +75,7 @@ class Ladder:
             if self._judge(before, last):
                 return estimate
             wanted = self._wanted(n, thrift)
-            if len(self._course.points) == 1 and (n > 18 or wanted > 2 * n):
+            if len(self._course.points) == 1 and wanted > (1.5 if n > 18 else 2) * n:
                 self._look_back(before.estimate.n, estimate)
                 wanted = self._wanted(n, thrift)
             if self._is_thrifty(estimate, before.estimate.n, thrift):
@@ -79,6 +87,10 @@ class Ladder:
                 return estimate
             leap = 6 if self._course.has_begun else 2.5
             wanted = 0.0 if wanted > largest and not patient else min(wanted, leap * n)
+
+    @property
+    def is_slowing(self) -> bool:
+        return self._course.is_slowing
 
     @property
     def _spare(self) -> int:
@@ -132,6 +144,10 @@ class Ladder:
                 last.doubt = last.error
                 if is_checked and log2(change) <= log2(size) - _FLOAT_NOISE_BITS:
                     last.error, last.doubt = mp.ldexp(size, 5 - _FLOAT_NOISE_BITS), mp.zero
+            # No node lies beyond the outermost term, so f may do anything of its size there.
+            beyond = sum((to_mpmath(latest.shares[j]) for j in self._open_ends), mp.zero)
+            last.error, last.doubt = last.error + beyond, last.doubt + beyond
+            change = max(change, mp.ldexp(beyond, -self._safety - self._vigilance))
             if self.sampler.is_zero:
                 last.value, last.error, last.doubt = mp.zero, size, mp.zero
             if not self._resolves_omitted(before.n):
@@ -147,11 +163,12 @@ class Ladder:
     def _choose(self, n: int) -> tuple[Poles, Pole | None]:
         # Matching n poles of an endless family is nearly as good as 2n, at half the cost.
         m = min(self.ranked.listed_degree + n, 2 * n - 4)
-        for fewer in range(m, max(m - 6, self.ranked.listed_degree - 1), -1):
-            chosen, omitted = self.ranked.choose(fewer)
+        chosen, omitted = self.ranked.choose(m)
+        for more in range(m + 1, min(m + 6, 2 * n - 3)):
             if not (chosen and omitted) or chosen[-1].clearance < omitted.clearance:
-                return chosen, omitted  # no tie is split, so a symmetric problem stays so
-        return self.ranked.choose(m)
+                break  # no tie is split, so a symmetric problem stays so
+            chosen, omitted = self.ranked.choose(more)
+        return chosen, omitted
 
     def _resolves_omitted(self, n: int) -> bool:
         omitted = self._choose(n)[1]

@@ -29,7 +29,7 @@ class Landmarks(NamedTuple):
     features: list[tuple[Exact, Number]]
     """Where a part of it turns from one behaviour to another, and over what width."""
     poles: Counter[Exact]
-    """Complex zeros of denominators, with their orders."""
+    """Zeros of denominators, with their orders."""
 
 
 @lru_cache(maxsize=128)
@@ -50,7 +50,7 @@ def landmarks(tree: Tree) -> Landmarks:
     poles = _poles(tree)
     real = [z.real for z in (*branches, *poles) if not z.rough.imag]
     features += [(z.real, abs(z.rough.imag)) for z in branches if z.rough.imag]
-    return Landmarks(real, features, Counter({z: s for z, s in poles.items() if z.rough.imag}))
+    return Landmarks(real, features, poles)
 
 
 def _features(argument: Tree) -> list[tuple[Exact, Number]]:

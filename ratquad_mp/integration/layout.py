@@ -9,16 +9,19 @@ from itertools import pairwise
 from mpmath import mp
 
 from ratquad_mp.integration.charts import Chart, Logarithmic, Reciprocal
+from ratquad_mp.integration.ends import divergence
 from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.ladder import FIRST_NODES
 from ratquad_mp.integration.panel import Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.refining import SEARCHES, fold, with_ends_examined
-from ratquad_mp.integration.survey import ZERO_DEPTH, Sighting, sight, survey
+from ratquad_mp.integration.survey import RUNAWAY, ZERO_DEPTH, Sighting, sight, survey
 from ratquad_mp.integration.tail import Tail
 from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.exact import ONE, ZERO, End, Exact, exact
 from ratquad_mp.precision.integrand import Undefined
 
+_SCALE_GAP = 16  # doublings of t
 _STEEP = 32  # bits lost as t doubles; a tail that falls faster is cut off, and a slower one mapped
 
 
@@ -67,14 +70,27 @@ def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options
     unit = _short(sign * (abs(edge.at.rough) or 1) * mp.sqrt(1.17))
     outward, accuracy = _outward(chart, edge.at, unit), goal.accuracy
     start = _start(outward, accuracy)
-    seen, has_faded = survey(outward, start, start + ZERO_DEPTH, accuracy)
+    seen, has_faded = survey(outward, start, start + 2 * ZERO_DEPTH, accuracy, least=ZERO_DEPTH)
+    if seen[-1].mass > RUNAWAY and not options.may_diverge:  # further out it cannot be evaluated
+        raise divergence(outward.parent, ZERO)
     highest = max(s.mass for s in seen)
     last = max(k for k, s in enumerate(seen) if s.mass >= highest - accuracy)
+    humps = [a for a, b in pairwise(seen) if a.mass > max(b.mass, highest - accuracy)]
+    rises = [b for a, b in pairwise(seen) if b.mass > max(a.mass, highest - accuracy)]
+    if has_faded and humps and rises and rises[-1].u > humps[0].u + _SCALE_GAP:
+        # There is mass on scales far apart, and no one panel would see them all.
+        reach = _short(unit.rough * 2 ** (humps[0].u + 1))
+        beyond = Tail(_outward(chart, edge.at, reach), 0, [], float(rises[-1].u - humps[0].u))
+        return [_bulk(chart, edge, reach), beyond]
     if has_faded and last + 1 < len(seen):
         inner, outer = seen[last : last + 2]
         if inner.mass - outer.mass > _STEEP * (outer.u - inner.u):
             reach = _short(unit.rough * 2 ** _cutoff(outward, inner, outer, highest - accuracy))
-            return [_bulk(chart, edge, reach), Tail(_outward(chart, edge.at, reach), 0, [])]
+            # It holds the whole fall, of which a small rule would resolve nothing.
+            return [
+                _bulk(chart, edge, reach, accuracy // 7),
+                Tail(_outward(chart, edge.at, reach), 0, []),
+            ]
     peak = next(s for s in seen if s.mass >= highest - 4) if has_faded else _knee(seen)
     reach = _short(unit.rough * 2 ** (peak.u + 1))
     rest = Panel(
@@ -93,9 +109,9 @@ def _is_legible(chart: Chart) -> bool:
     return chart.integrand.expression is not None
 
 
-def _bulk(chart: Chart, edge: Edge, reach: Exact) -> Panel:
-    edges = [edge, Edge(edge.at + reach)][:: reach.sign]
-    return Panel(chart, edges[0], edges[1], searches=SEARCHES, is_thrifty=_is_legible(chart))
+def _bulk(chart: Chart, edge: Edge, reach: Exact, first: int = FIRST_NODES) -> Panel:
+    left, right = [edge, Edge(edge.at + reach)][:: reach.sign]
+    return Panel(chart, left, right, searches=SEARCHES, first=first, is_thrifty=_is_legible(chart))
 
 
 def _start(outward: Logarithmic, accuracy: int) -> Number:

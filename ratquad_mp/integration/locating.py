@@ -10,6 +10,7 @@ from mpmath import mp
 
 from ratquad_mp.integration.sampler import Sampler, Unbounded
 from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
+from ratquad_mp.precision.exact import exact
 
 _STENCIL = (1, -6, 15, -20, 15, -6, 1)
 _SMOOTH_FALL = 16  # bits in three halvings; a smooth function's differences fall by 18
@@ -60,11 +61,15 @@ def locate(
     sample. `can_name(low, high)` says whether a window holds a likely point.
     """
     with working(bits + deepest + 64):
-        inside = 1 - mp.ldexp(1, -bits)
-        points = [inside * k / 3 for k in range(-3, 4)]
+        points = [(1 - mp.ldexp(1, -bits)) * k / 3 for k in range(-3, 4)]
     heights: list[float] = []  # log₂ of the largest difference, level by level
     try:
         values = [_sample(sampler, x, bits) for x in points]
+        for side, depth in enumerate(sampler.end_depths):
+            if depth:  # the same sample as the rules took, or they would see what this cannot
+                end = exact(2 * side - 1)
+                step = mp.ldexp(-end.sign, -bits - depth)
+                values[-side] = to_mpmath(sampler.beside(end, step, bits, checked=False))
         least = max(log2(negligible), sorted(map(log2, values))[3] - wanted - 16)
         for level in range(deepest):
             precision = bits + 64 * (2 + level // 32)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from mpmath import mp
@@ -14,7 +15,7 @@ from ratquad_mp.integration.goal import Estimate, Goal
 from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
-from ratquad_mp.integration.sampler import Sampler, Unbounded
+from ratquad_mp.integration.sampler import Sampler, Unbounded, end_depth
 from ratquad_mp.integration.shape import highest_peak, is_oscillating
 from ratquad_mp.measures.classical import Jacobi, Legendre
 from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
@@ -25,7 +26,7 @@ from ratquad_mp.rules.poles import Poles, locations, pole_set
 # A pole whose distances to the two ends add up to more half widths than this leaves Gauss rules
 # 4.5 bits a node. Matching it would cost more than it saves.
 _NEAR_ELLIPSE = 5
-_PATIENT_ELLIPSE = 2.3  # 1.5 bits a node, which the largest rules can just make do with
+_STRICT_ELLIPSE = 2.1  # 0.9 bits a node; short of this, a cut or two does as well as matching
 _LEAST_THRIFT = 27
 _MOST_HINTS = 24  # where more poles than this are near, splitting is cheaper than matching
 
@@ -63,6 +64,7 @@ class Panel(Piece):
     """Whether it was cut out around a singular point, for being too small to matter."""
     blocked: Exact | None = field(default=None, init=False)
     """A node at which F turned out to be infinite."""
+    is_slowing: bool = field(default=False, init=False)
     was_enough: bool = field(default=False, init=False)
     """Whether it met the goal for which it was assessed."""
 
@@ -75,6 +77,7 @@ class Panel(Piece):
         extra = int(max(0, log2(self.middle.rough) - log2(self.half.rough))) + 16
         g = self._unweighted if is_weighted else self._plain
         self.sampler = Sampler(self.chart.integrand, g, extra)
+        self.sampler.end_depths = end_depth(a, self.half.rough), end_depth(b, self.half.rough)
 
     def _plain(self, s: Number) -> Number:
         key = mp.prec, type(s) is MPFR
@@ -136,7 +139,8 @@ class Panel(Piece):
         mapped = [(z - self.middle) / self.half for z in self.known_poles]
         with working(53):
             upper = (s.conjugate() if s.rough.imag < 0 else s for s in mapped)
-            return tuple(s for s in upper if _is_near(s.rough, self.is_patient))
+            is_strict = self.is_patient or not self.is_searched
+            return tuple(s for s in upper if _is_near(s.rough, is_strict))
 
     def assess(self, goal: Goal) -> None:
         self.was_enough = False
@@ -144,14 +148,15 @@ class Panel(Piece):
             return
         ranked = pole_set(self.measure, self.near_poles)
         ladder = Ladder(self.sampler, ranked, goal._replace(floor=goal.floor / self.half.rough))
-        # A Legendre rule is built once for all panels, so it may be twice as large.
-        is_shared = not self.near_poles and self.measure._symmetric
+        # A rule costs n², so past this size a cut is cheaper, unless it is one that others share.
+        is_shared = not (self.depth or self.near_poles) and self.measure._symmetric
         largest = max(self.first, 30 + goal.accuracy // (2 if is_shared else 4))
         try:
             estimate = ladder.climb(self.first, largest, self.is_patient, self._thrift(goal))
         except Unbounded as error:
             self.blocked, self.estimate = self.point(error.place), Estimate()
             return
+        self.is_slowing = ladder.is_slowing
         with working(ladder.accuracy + 64):
             if estimate.error > estimate.size and estimate.doubt and not self.is_sliver:
                 peak = highest_peak(estimate.nodes, estimate.values)
@@ -174,8 +179,11 @@ class Panel(Piece):
 
         return refined(self, goal, options)
 
-    def denser(self, nodes: int) -> Piece:
-        return replace(self, first=nodes)
+    def denser(self, nodes: int) -> list[Piece]:
+        """It is cut at 0 as well, the likeliest place for a peak on a wide range."""
+        inner = [Edge(ZERO, None)] * (self.left.at.sign < 0 < self.right.at.sign)
+        edges = pairwise([self.left, *inner, self.right])
+        return [replace(self, left=left, right=right, first=nodes) for left, right in edges]
 
     def report(self) -> Part:
         ends = [self.chart.t(edge.at.value()) for edge in (self.left, self.right)]
@@ -209,4 +217,4 @@ class Panel(Piece):
 
 
 def _is_near(s: Number, is_strict: bool) -> bool:
-    return bool(abs(s - 1) + abs(s + 1) < (_PATIENT_ELLIPSE if is_strict else _NEAR_ELLIPSE))
+    return bool(abs(s - 1) + abs(s + 1) < (_STRICT_ELLIPSE if is_strict else _NEAR_ELLIPSE))

@@ -40,9 +40,9 @@ class Piece(ABC):
         """Pieces, not yet assessed, that take its place and stand a better chance."""
         return [self]
 
-    def denser(self, nodes: int) -> Piece:
-        """The same piece, to be sampled with at least this many nodes."""
-        return self
+    def denser(self, nodes: int) -> list[Piece]:
+        """The same stretch, to be sampled with at least this many nodes."""
+        return [self]
 
     @abstractmethod
     def report(self) -> Part: ...

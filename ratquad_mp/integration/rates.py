@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ratquad_mp.precision.exact import Exact
 from ratquad_mp.rules.lengths import gain
 from ratquad_mp.rules.poles import PoleSet
 
@@ -12,17 +13,21 @@ _HEAD_START_BITS = 12  # what a sum may have before the rate applies, by luck or
 
 
 def foreseen(ranked: PoleSet, bits: int) -> int:
-    """The n that an endless family calls for, since the first pole left out limits the sum.
+    """The n to begin with, where poles are known. Rules that are not shared are dear to discard.
 
-    On the paper's integrals the sums fall short of that pole's gain by a tenth and 20 bits.
+    An endless family tells it: the first pole left out limits the sum. On the paper's integrals
+    the sums fall short of that pole's gain by about a twentieth, 20 bits, and 7 for each end.
     """
-    wanted, n = 1.11 * bits + 20, 12.0
-    for _ in range(3):
+    if not ranked.is_endless:
+        return min(bits // 10, 21)  # what an entire factor such as exp(t) needs
+    ends = sum(isinstance(end, Exact) for end in ranked.measure._ends)
+    wanted, n = 1.05 * bits + 20 + 7 * ends, 12.0
+    for _ in range(2):
         omitted = ranked.choose(ranked.listed_degree + round(n) - 1)[1]
         gained = gain(ranked.measure, omitted, round(n)) if omitted else wanted
         if n < 4 or abs(gained / wanted - 1) < 0.02:
             break
-        n *= min(8, wanted / max(gained, 1)) ** 0.85
+        n *= min(8, wanted / max(gained, 1)) ** 0.9
     return round(n)
 
 
@@ -54,6 +59,12 @@ class Course:
         # a half line, and more for an entire function. Early on, that power is exaggerated.
         power = min(1.25, max(0.1, math.log(bits1 / bits0) / math.log(n1 / n0)))
         return float(n1 * min(1e9, bits / bits1) ** (1 / power))
+
+    @property
+    def is_slowing(self) -> bool:
+        """Whether the bits a node have fallen, so that a larger rule will be no rescue."""
+        (n0, bits0), (n1, bits1) = [(1, 0.0), (1, 0.0), *self.points][-2:]
+        return self.has_begun and bits1 * n0 < bits0 * n1
 
     @property
     def is_steady(self) -> bool:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from mpmath import mp
 
 from ratquad_mp.integration.charts import Chart, Folded
-from ratquad_mp.integration.ends import divergence, exponent_at, is_simple_pole
+from ratquad_mp.integration.ends import divergence, exponent_at, growth, is_simple_pole
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import FIRST_NODES
 from ratquad_mp.integration.locating import Kind, locate
@@ -93,9 +93,9 @@ def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
             if options.principal_value and (pieces := _folded(matched, x, goal)):
                 return pieces
             raise divergence(panel.chart, x, -spot.order)
-    if len(matched.near_poles) > len(panel.near_poles):
+    if found and len(matched.near_poles) > len(panel.near_poles):
         return [matched]
-    panel.searches -= 1
+    panel.searches -= SEARCHES if panel.chart.hints else 1
     return []
 
 
@@ -139,7 +139,7 @@ def halved(panel: Panel, **changes: object) -> list[Piece]:
 
 def _enlarged(panel: Panel) -> list[Piece]:
     """Trouble in no one place takes more nodes, and when those are too many, halving."""
-    if panel.is_patient:
+    if panel.is_patient or panel.is_slowing:
         return halved(panel)
     return [replace(panel, is_patient=True, first=min(2 * panel.estimate.n, 6 * FIRST_NODES))]
 
@@ -185,7 +185,11 @@ def _around_trouble(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
             point = panel.point((low + high) / 2)
             if options.principal_value and (pieces := _folded(panel, point, goal)):
                 return pieces
-            raise divergence(panel.chart, point)
+            power = growth(panel.chart, point, panel.half, deepest // 4, deepest // 2)
+            if not power > -1 + 1e-9:
+                raise divergence(panel.chart, point)
+            panel.is_stuck = True  # it converges, but slowly, and at a point with no name
+            return [panel]
         cuts = [Edge(panel.point(s)) for s in (low, high) if abs(s) < 1 - (high - low) / 64]
     edges = [panel.left, *cuts, panel.right]
     pieces = [panel.part(a, b) for a, b in pairwise(edges)]

@@ -62,10 +62,12 @@ def new_rung(measure: Measure, poles: Poles, n: int, accuracy: int) -> Rung:
     guard = max(guard_bits(measure, poles), measure._guard_bits + int(sum(heights[-3:])))
     bits = accuracy + guard + (n**4).bit_length()
     for _ in range(12):
+        # One simple peak costs the recurrence its guard bits, but not the nodes.
+        needed = bits - min(int(sum(heights[-1:])), guard // 2)
         bits += (32 * (n % 2) - bits) % 64
         with working(bits):
             try:
-                nodes, weights = _closed_rule(measure, poles, n, accuracy)
+                nodes, weights = _closed_rule(measure, poles, n, accuracy, needed)
             except (BreakdownError, ZeroDivisionError):
                 bits *= 2
                 continue
@@ -82,11 +84,11 @@ rung = cached(size=lambda rung: len(rung.nodes) * rung.bits)(new_rung)
 
 
 def _closed_rule(
-    measure: Measure, poles: Poles, n: int, accuracy: int
+    measure: Measure, poles: Poles, n: int, accuracy: int, bits: int
 ) -> tuple[list[Number], list[Number]]:
     recurrence = modified_recurrence(measure, poles, n, Method(sum_bits=accuracy))
     if ends := [end.number() for end in measure._ends if isinstance(end, Exact)]:
         closed = with_fixed_nodes(recurrence, ends)
         symmetric = are_symmetric(measure, poles)
         recurrence = Recurrence(recurrence.alpha, closed.beta) if symmetric else closed
-    return rational_rule(recurrence, poles)
+    return rational_rule(recurrence, poles, bits=bits)

@@ -14,6 +14,16 @@ from ratquad_mp.precision.integrand import Integrand, Undefined
 
 Pullback = Callable[[Number], Number]
 
+_MAX_END_DEPTH = 2**14
+
+
+def end_depth(end: Exact, reach: Number) -> int:
+    """The halvings from `reach` down to the size of the end itself, or to 1 if that is 0.
+
+    A range such as (0, 1e300) is far wider than anything that happens at its end.
+    """
+    return int(max(0, min(_MAX_END_DEPTH, log2(reach) - log2(end.rough or 1))))
+
 
 class Unbounded(Undefined):
     """g has finite values beside `place`, and they grow towards it."""
@@ -29,8 +39,10 @@ class Sampler:
     """
 
     def __init__(self, integrand: Integrand, g: Pullback | None = None, extra: int = 0) -> None:
-        self.integrand, self.extra = integrand, extra
+        self.integrand, self.extra = integrand, extra + integrand.guard_bits
         self.g: Pullback = g or integrand
+        self.end_depths = 0, 0
+        """How many bits nearer than usual each end must be sampled."""
         self.is_zero = False
         """Whether all that is left of g shrinks with the ulp, as for sin² + cos² − 1."""
 

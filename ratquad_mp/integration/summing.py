@@ -22,7 +22,10 @@ from ratquad_mp.precision.arithmetic import (
     working,
 )
 from ratquad_mp.precision.exact import Exact
+from ratquad_mp.precision.integrand import Undefined
 from ratquad_mp.rules.poles import Poles
+
+_FLOAT_HAIR_BITS = 44  # for a function that rounds a finer hair onto the end itself
 
 Build = Callable[[Measure, Poles, int, int], Rung]
 
@@ -103,9 +106,15 @@ class Summer:
         """At an end g is taken a hair inside, and only once."""
         for side, end in enumerate(self.measure._ends):
             if isinstance(end, Exact) and side not in self._end_values:
-                depth = bits - self.measure._guard_bits
+                depth = bits - self.measure._guard_bits + self.sampler.end_depths[side]
                 step = mp.ldexp(-1 if side else 1, int(log2(self.measure._unit)) - depth)
-                y = self.sampler.beside(end, step, bits, self._ends_checked)
+                try:
+                    y = self.sampler.beside(end, step, bits, self._ends_checked)
+                except Undefined:
+                    if not self.sampler.integrand.in_floats:
+                        raise
+                    step = mp.ldexp(step, depth - _FLOAT_HAIR_BITS)
+                    y = self.sampler.beside(end, step, bits, self._ends_checked)
                 self._end_values[side] = to_mpmath(y)
 
     def _values(self, rule: Rung) -> list[Number]:

@@ -16,7 +16,7 @@ from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
 from ratquad_mp.integration.panel import Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
-from ratquad_mp.integration.sampler import Sampler
+from ratquad_mp.integration.sampler import Sampler, end_depth
 from ratquad_mp.integration.survey import Sighting, survey
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief
@@ -44,7 +44,7 @@ class Tail(Piece):
     start: int
     sightings: list[Sighting]
     nearest: float = 0
-    """The depth of the known pole nearest the end. Nothing above it is left out unseen."""
+    """The depth of the deepest pole or hump that is known. Nothing above it is left out."""
     closure: tuple[int, Estimate] | None = None
     """The depth from which the integral has been extrapolated, and its value."""
     is_oscillating = False
@@ -81,10 +81,10 @@ class Tail(Piece):
 
     def _look(self, accuracy: int) -> None:
         bits = 2 * accuracy + 400  # Prony's method loses about 60 bits for each logarithm
-        depth = max(
-            self.start, 2 * bits + int(self.nearest)
-        )  # by which a further power t^(1/2) has died away
-        self.sightings, has_faded = survey(self.chart, self.start, depth, accuracy)
+        least = end_depth(self.chart.anchor, self.chart.reach.rough)
+        # By 2·bits a further power t^(1/2) has died away.
+        depth = max(self.start, 2 * bits + int(self.nearest) + least)
+        self.sightings, has_faded = survey(self.chart, self.start, depth, accuracy, least=least)
         if has_faded:
             return
         if self.sightings[-1].u > depth and not self.chart.integrand.in_floats:
@@ -135,7 +135,7 @@ class Tail(Piece):
         half = len(late) // 2
         fall = max(masses[:half]) - max(masses[half:])
         last_fall = max(a - b for a, b in pairwise(masses[-3:]))
-        if not self.is_oscillating and min(fall, last_fall) < 2**-9:
+        if not self.is_oscillating and min(fall, last_fall) < 2**-30 + 32 / late[-1].u:
             raise self._divergence()
         self.is_stuck = True
 

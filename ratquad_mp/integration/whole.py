@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 from mpmath import mp
@@ -13,12 +14,12 @@ from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.rungs import new_rung
-from ratquad_mp.integration.sampler import Sampler, Unbounded
+from ratquad_mp.integration.sampler import Sampler, Unbounded, end_depth
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.doubts import TooFewTerms, vouched
-from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.exact import ONE, Exact
-from ratquad_mp.precision.integrand import Integrand
+from ratquad_mp.precision.integrand import Integrand, Undefined
 from ratquad_mp.rules.poles import PoleSet, locations, pole_set
 
 
@@ -31,20 +32,24 @@ class Whole(Piece):
     ranked: PoleSet
     fallback: Callable[[], list[Piece]] | None
     """Panels for f times the density, if there is one."""
-    first: int = FIRST_NODES
 
     def assess(self, goal: Goal) -> None:
         goal = goal._replace(floor=goal.floor / self.factor.rough)
         if self.fallback is None:
             self.estimate, self.is_stuck = self._from_data(goal._replace(vigilance=0)), True
         else:
-            ladder = Ladder(Sampler(self.integrand), self.ranked, goal)
+            sampler, measure = Sampler(self.integrand), self.ranked.measure
+            left, right = (
+                end_depth(x, measure._unit) if isinstance(x, Exact) else 0 for x in measure._ends
+            )
+            sampler.end_depths = left, right
+            ladder = Ladder(sampler, self.ranked, goal)
             try:
-                self.estimate = ladder.climb(
-                    self.first, self.first + 20 + goal.accuracy // 2, patient=False
-                )
+                self.estimate = ladder.climb(FIRST_NODES, 30 + goal.accuracy // 2, patient=False)
             except Unbounded:
                 return
+            if self._rises_again(goal):
+                self.estimate.error = self.estimate.doubt = mp.inf
         if self.factor != ONE:
             with working(2 * goal.accuracy):
                 self.estimate.scale(self.factor.value())
@@ -52,8 +57,23 @@ class Whole(Piece):
     def refine(self, goal: Goal, options: Options) -> list[Piece]:
         return self.fallback() if self.fallback else [self]
 
-    def denser(self, nodes: int) -> Piece:
-        return replace(self, first=nodes) if self.fallback else self
+    def denser(self, nodes: int) -> list[Piece]:
+        pieces = self.fallback() if self.fallback else []
+        return [dense for piece in pieces for dense in piece.denser(nodes)] or [self]
+
+    def _rises_again(self, goal: Goal) -> bool:
+        """Whether f outgrows the weight far beyond the nodes, as exp(t²/1000) outgrows exp(−t)."""
+        measure, estimate = self.ranked.measure, self.estimate
+        for side in (side for side in (0, 1) if isinstance(measure._ends[side], float)):
+            with working(64 + measure._guard_bits), suppress(Undefined):
+                origin = measure._origin.value()
+                for factor in (3, 32):
+                    offset = factor * (to_mpmath(estimate.nodes[-side]) - origin)
+                    t = origin + offset
+                    mass = abs(self.integrand(t) * measure._density(t) * offset)
+                    if mass > goal.tolerance(estimate.value, estimate.size):
+                        return True
+        return False
 
     def _from_data(self, goal: Goal) -> Estimate:
         """Moments or coefficients may be rounded, or too few. What that does joins the error."""

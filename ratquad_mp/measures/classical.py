@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 from mpmath import mp
@@ -16,6 +16,8 @@ from ratquad_mp.orthopoly.differential import Pearson
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, number, working
 from ratquad_mp.precision.exact import ONE, ZERO, Exact, Value, exact_real
+from ratquad_mp.precision.expression import Expression
+from ratquad_mp.precision.syntax import Tree, literal
 
 MAX_EXPONENT = 10**12
 
@@ -38,6 +40,14 @@ def _positive_rate(value: Value) -> Exact:
     return rate
 
 
+def _offset(point: Exact) -> Tree:
+    return ("+", ("name", "t"), (-point).tree)
+
+
+def _power(base: Tree, exponent: Exact) -> list[Tree]:
+    return [] if exponent.is_zero else [("**", base, exponent.tree)]
+
+
 def _parameter(name: str) -> Any:
     return property(lambda self: getattr(self, "_" + name).value(), doc=f"{name}, at `mp.prec`.")
 
@@ -51,6 +61,17 @@ class Classical(Measure):
 
     @abstractmethod
     def _mass(self) -> Number: ...
+
+    @abstractmethod
+    def _factors(self) -> list[Tree]:
+        """Those of w(t)."""
+
+    @cached_property
+    def _formula(self) -> Expression:
+        return Expression(reduce(lambda a, b: ("*", a, b), self._factors() or [literal(1)]))
+
+    def _density(self, t: Number) -> Number:
+        return self._formula(t)
 
     @abstractmethod
     def _transform(self, z: Number) -> Number:
@@ -109,9 +130,9 @@ class Classical(Measure):
         far = max(0, log2(z - self._origin.value()) - log2(self._unit))
         loss = int(max(map(abs, [*scales, 2 * far]))) + 4
         with working(mp.prec + order * loss), self._extra_bits():
-            moments = [self._mass(), self._transform(z)]
-            (s0, s1, s2), (t0, t1) = self._pearson(z)
+            moments = [self._mass() if order > 1 else mp.zero, self._transform(z)]
             for j in range(1, order):
+                (s0, s1, s2), (t0, t1) = self._pearson(z)
                 moments.append(
                     ((t0 - j * s1) * moments[j] + (t1 - j * s2) * moments[j - 1]) / (j * s0)
                 )
@@ -182,8 +203,11 @@ class Jacobi(Classical):
         left, right = z - self.a, self.b - z
         return (left * right, right - left, -1), (q * right - p * left, -(p + q))
 
-    def _density(self, t: Number) -> Number:
-        return (self.b - t) ** self.alpha * (t - self.a) ** self.beta
+    def _factors(self) -> list[Tree]:
+        return [
+            *_power(("neg", _offset(self._b)), self._alpha),
+            *_power(_offset(self._a), self._beta),
+        ]
 
     @cached_property
     def _pushes(self) -> tuple[float, ...]:
@@ -226,11 +250,11 @@ class Laguerre(Classical):
 
     def _recurrence(self, n: int) -> Recurrence:
         p, a, rate = (self._alpha + 1).number(), self._a.number(), self._decay.number()
-        rate2 = rate * rate
-        return Recurrence(
-            [a + (p + 2 * k) / rate for k in range(n)],
-            [self._rounded_mass(), *[k * (p + (k - 1)) / rate2 for k in range(1, n)]],
-        )
+        alpha, beta = [p + 2 * k for k in range(n)], [k * (p + (k - 1)) for k in range(1, n)]
+        if a or rate != 1:
+            rate2 = rate * rate
+            alpha, beta = [a + x / rate for x in alpha], [x / rate2 for x in beta]
+        return Recurrence(alpha, [self._rounded_mass(), *beta])
 
     def _transform(self, z: Number) -> Number:
         p = (self._alpha + 1).value()
@@ -240,9 +264,9 @@ class Laguerre(Classical):
         offset = z - self.a
         return (offset, 1, 0), (self.alpha + 1 - self.rate * offset, -self.rate)
 
-    def _density(self, t: Number) -> Number:
-        offset = t - self.a
-        return offset**self.alpha * mp.exp(-self.rate * offset)
+    def _factors(self) -> list[Tree]:
+        offset = _offset(self._a)
+        return [*_power(offset, self._alpha), ("exp", ("*", (-self._decay).tree, offset))]
 
     def _band(self, k: int) -> tuple[float, float]:
         return 2 * k + self._push, 2 * math.sqrt(k * (k + self._push))
@@ -279,8 +303,8 @@ class Hermite(Classical):
     def _pearson(self, z: Number) -> Any:
         return (1, 0, 0), (-2 * self.rate * (z - self.center), -2 * self.rate)
 
-    def _density(self, t: Number) -> Number:
-        return mp.exp(-self.rate * (t - self.center) ** 2)
+    def _factors(self) -> list[Tree]:
+        return [("exp", ("*", (-self._decay).tree, ("**", _offset(self._origin), literal(2))))]
 
     def _band(self, k: int) -> tuple[float, float]:
         return 0.0, math.sqrt(2 * k)

@@ -61,10 +61,10 @@ def divide_by_even_factor(beta: Sequence[Number], c: Number) -> list[Number]:
     This is the quadratic factor with x = 0, for which u and p vanish. c = y² is negative for a
     pair of real poles.
     """
-    inverse, g = 1 / c, 0
+    inverse, g, one = 1 / c, 0, c / c
     rows = []  # w_k and g_k
     for b in reversed(beta):
-        w = 1 + g
+        w = one + g
         g = b * inverse / w
         rows.append((w, g))
     rows.reverse()
@@ -78,23 +78,23 @@ def divide_by_quadratic_factor(
     """The recurrence of dλ/((t − x)² + y²), in real arithmetic.
 
     Runs downward if `cauchy` = ∫ dλ/(t − x − iy) is given, and else upward, where y may be 0.
-    Costs 20N operations, and fewer if only the first `terms` are wanted.
+    Costs 17N operations, and fewer if only the first `terms` are wanted.
 
     Write d_k = u_k − iy w_k and e_{k−1} = p_k + iy g_k. The new polynomials are
     π_k + s_k π_{k−1} + (…) π_{k−2}, with s_k = p_k + g_k u_{k−1}/w_{k−1}, whence
 
-        α̂_k = α_k + s_k − s_{k+1},    β̂_k = g_k |d_{k−1}|² w_{k−2}/w_{k−1}².
+        α̂_k = α_k + s_k − s_{k+1},    β̂_k = β_{k−1} r_k/r_{k−1},    r_k = g_k/w_{k−1}.
     """
     alpha, beta = recurrence.alpha, recurrence.beta
     y2 = y * y
-    rows = []  # u_k, w_k, |d_k|², p_{k+1}, g_{k+1}
+    rows = []  # u_k, w_k, p_{k+1}, g_{k+1}
     if cauchy is None:
         p = g = 0 * y2
+        one = g + 1  # an int would be converted anew at each use
         for a, b in zip(reversed(alpha), reversed(beta), strict=True):
-            u, w = a - x - p, 1 + g
-            size = u * u + y2 * w * w
-            rows.append((u, w, size, p, g))
-            c = b / size
+            u, w = a - x - p, one + g
+            rows.append((u, w, p, g))
+            c = b / (u * u + y2 * w * w)
             p, g = c * u, c * w
         rows.reverse()
         mass = g
@@ -105,13 +105,13 @@ def divide_by_quadratic_factor(
             c = b / (p * p + y2 * g * g)
             u, w = c * p, c * g
             p, g = a - x - u, w - 1
-            rows.append((u, w, c * b, p, g))
+            rows.append((u, w, p, g))
     new_alpha, new_beta = [], [mass]
-    s, earlier_w = 0, 1
-    for a, (u, w, size, p, g) in zip(alpha[:terms], rows, strict=False):
+    s, earlier = 0, mass
+    for a, b, (u, w, p, g) in zip(alpha[:terms], beta, rows, strict=False):
         ratio = g / w
         following = p + ratio * u
         new_alpha.append(a + s - following)
-        new_beta.append(ratio * size * earlier_w / w)
-        s, earlier_w = following, w
+        new_beta.append(b * ratio / earlier)
+        s, earlier = following, ratio
     return Recurrence(new_alpha, new_beta[:-1])

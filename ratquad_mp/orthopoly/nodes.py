@@ -24,22 +24,23 @@ _MAX_STEPS = 12  # from 14 bits to _HALVING_BITS takes 7
 
 
 def nodes_and_weights(
-    recurrence: Recurrence, seeds: Sequence[Number] | None = None
+    recurrence: Recurrence, seeds: Sequence[Number] | None = None, *, bits: int | None = None
 ) -> NodesAndWeights:
     """The ascending nodes and the weights of the Gauss rule with one node for each term.
 
     The nodes are the zeros of π_n: eigenvalues in floats (or `seeds`, the nodes from a lower
     precision), polished by Newton's method. The weights are ‖π_{n−1}‖²/(π_{n−1} π_n′), which
     is accurate relative to each weight, however tiny. Costs O(n²) operations and O(n) memory.
+    The polishing stops at `bits`, or else at the working precision.
     """
     alpha, beta = require_positive(recurrence).alpha, recurrence.beta
     if len(alpha) == 1:
         return [alpha[0]], [beta[0]]
     try:
         if all(a == alpha[0] for a in alpha):
-            nodes, weights = _symmetric(alpha[0], beta, seeds)
+            nodes, weights = _symmetric(alpha[0], beta, seeds, bits)
         else:
-            nodes, weights = _general(recurrence, seeds)
+            nodes, weights = _general(recurrence, seeds, bits or precision_of(beta[0]))
         if all(x < y for x, y in pairwise(nodes)) and all(w > 0 for w in weights):
             return nodes, weights
     except OUT_OF_RANGE:
@@ -53,7 +54,7 @@ def nodes_and_weights(
 
 
 def _symmetric(
-    center: Number, beta: Sequence[Number], seeds: Sequence[Number] | None
+    center: Number, beta: Sequence[Number], seeds: Sequence[Number] | None, bits: int | None
 ) -> NodesAndWeights:
     """Halve a symmetric problem: π_n is a polynomial in s = (t − center)², times t if n is odd."""
     half, odd = divmod(len(beta), 2)
@@ -64,7 +65,7 @@ def _symmetric(
     )
     if seeds is not None:
         seeds = [(x - center) * (x - center) for x in seeds[half + odd :]]
-    squares, masses = nodes_and_weights(folded, seeds)
+    squares, masses = nodes_and_weights(folded, seeds, bits=bits)
     if not squares[0] > 0:
         raise ArithmeticError
     offsets = [sqrt(s) for s in squares]
@@ -106,9 +107,9 @@ def _seeds(recurrence: Recurrence) -> Sequence[Number]:
     return [origin + unit * x for x in eigenvalues(diagonal, squares, tiny)]
 
 
-def _general(recurrence: Recurrence, seeds: Sequence[Number] | None) -> NodesAndWeights:
+def _general(recurrence: Recurrence, seeds: Sequence[Number] | None, bits: int) -> NodesAndWeights:
     beta = recurrence.beta
-    nodes, lower = _polish(recurrence, seeds or _seeds(recurrence), precision_of(beta[0]))
+    nodes, lower = _polish(recurrence, seeds or _seeds(recurrence), bits)
     norm = math.prod(beta)
     slopes = (math.prod([x - y for y in nodes if y is not x]) for x in steps(nodes, "weights"))
     return nodes, [norm / (q * slope) for q, slope in zip(lower, slopes, strict=True)]

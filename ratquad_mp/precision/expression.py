@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from mpmath import mp
@@ -32,6 +32,17 @@ class Expression:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Expression, (self.tree,)
+
+    @cached_property
+    def is_rational(self) -> bool:
+        """Whether it is a quotient of polynomials, with its powers written as small numbers."""
+        varying = (part for part in subtrees(self.tree) if mentions(part, "t"))
+        return all(
+            part[2][0] == "number" and part[2][1] in range(17)
+            if part[0] == "**"
+            else part[0] in ("name", "+", "*", "/", "neg")
+            for part in varying
+        )
 
     def __str__(self) -> str:
         return unparse(self.tree)

@@ -46,6 +46,8 @@ class Integrand:
         self._call = self.function
         self.evaluations = 0
         self.budget = 2**62
+        self.guard_bits = 0
+        """What every sampler of it should add to its precision."""
         self.in_floats = False
         self._floats_seen: set[complex] = set()
 

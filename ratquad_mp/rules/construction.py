@@ -72,10 +72,13 @@ def _require_resolved(measure: Measure, poles: Poles) -> None:
 
 
 def rational_rule(
-    recurrence: Recurrence, poles: Poles, seeds: Sequence[Number] | None = None
+    recurrence: Recurrence,
+    poles: Poles,
+    seeds: Sequence[Number] | None = None,
+    bits: int | None = None,
 ) -> NodesAndWeights:
     """The Gauss rule of dλ/|ω|, turned into a rule for dλ by (1.7)."""
-    nodes, weights = nodes_and_weights(recurrence, seeds)
+    nodes, weights = nodes_and_weights(recurrence, seeds, bits=bits)
     if poles:
         weights = [w * d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
     return nodes, weights

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -52,7 +51,7 @@ class Pole:
     """Its image in the middle of a symmetric measure."""
 
     def __hash__(self) -> int:
-        return hash(self.location) + self.multiplicity
+        return self.location._hash or hash(self.location)
 
     @property
     def degree(self) -> int:
@@ -278,7 +277,7 @@ class PoleSet:
             if not unfinished:
                 return chosen, omitted
             for index in unfinished:
-                for _ in range(1 + len(self._members[index]) // 4):
+                for _ in range(2 + len(self._members[index]) // 5):
                     self._extend(index)
 
     def _may_add(self, index: int, omitted: Pole | None, m: int) -> bool:
@@ -296,26 +295,26 @@ def _are_equal(z: Exact, w: Exact) -> bool:
 
 def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:
     """One Pole for each unit of multiplicity: a listed conjugate is not counted again."""
-    listed: Counter[tuple[Pole, int]] = Counter()
+    listed: dict[int, int] = {}  # a PoleSet has one Pole for each location, so its id will do
     for pole, side in members:
-        listed[pole, side] += 1
-        if listed[pole, side] > listed[pole, -side]:
+        key = side * id(pole)
+        listed[key] = listed.get(key, 0) + 1
+        if listed[key] > listed.get(-key, 0):
             yield pole
 
 
 def _leading(ranked: list[tuple[Pole, int]], m: int, definite: bool) -> tuple[Poles, Pole | None]:
-    counts: Counter[Pole] = Counter()
-    listed: Counter[Pole] = Counter()
+    listed: dict[Pole, int] = {}
     omitted = None
     for pole in _distinct(ranked):
-        listed[pole] += 1
-        taken = 2 * (listed[pole] % 2) if definite and pole.is_in_gap else 1
-        m -= taken * pole.degree
+        count = listed.get(pole, 0)
+        m -= 2 * (1 - count % 2) if definite and pole.is_in_gap else 1 + pole.is_pair
         if m < 0:
             omitted = pole
             break
-        counts[pole] += taken
-    return tuple(p if s == 1 else replace(p, multiplicity=s) for p, s in counts.items()), omitted
+        listed[pole] = count + 1
+    orders = ((p, s + (s % 2 if definite and p.is_in_gap else 0)) for p, s in listed.items())
+    return tuple(p if s == 1 else replace(p, multiplicity=s) for p, s in orders), omitted
 
 
 @lru_cache(maxsize=64)

@@ -150,6 +150,53 @@ def test_slow_convergence_is_not_called_divergence_nor_a_flat_function_floats():
     check(opaque("1/t"), (1, "1e100"), "100*log(10)", 45)
 
 
+@pytest.mark.parametrize(
+    ("f", "domain", "value"),
+    [
+        ("1+1e50*exp(-1e50*t)", (0, 1), "2"),
+        ("1+1e50*exp(-1e100*(t-0.3)^2)", (0, 1), "1+sqrt(pi)"),
+        ("t*exp(-t)+1e-80*t*exp(-t/1e40)", HALF, "2"),
+        (opaque("(1+t)^-2+1e-80*t*exp(-t/1e40)"), HALF, "2"),
+        (opaque("min(t,40)"), rq.Laguerre(), "1-exp(-40)"),
+        (lambda t: t < 4, rq.Hermite(), "sqrt(pi)*(1-erfc(4)/2)"),
+        (lambda t: t > 20, rq.Hermite(), "sqrt(pi)*erfc(20)/2"),
+        (opaque("1-tanh(t)"), (500, 501), "log1p(exp(-1000))-log1p(exp(-1002))"),
+        ("1+t^100/gamma(101)", rq.Laguerre(), "2"),
+        ("exp(-t)", (0, "1e300"), "1"),
+        ("exp(-t)+1e-100*exp(-t/1e100)", HALF, "2"),
+        ("1+exp(t-(t-200)^2/100)", rq.Laguerre(), "1+10*sqrt(pi)"),
+        (opaque("exp(-t)"), [0, 1, "1e300"], "1"),
+        (opaque("exp(-t)+1e-200"), (0, "1e200"), "2"),
+        ("exp(-t^2)+exp(-(t-50)^2)", LINE, "2*sqrt(pi)"),
+        ("exp(-t)+exp(-(t-300)^2/100)", HALF, "1+10*sqrt(pi)"),
+        ("1+1e-100/(t+1e-100)^2", (0, 1), "2-1e-100"),
+    ],
+)
+def test_mass_that_the_first_nodes_do_not_reach(f, domain, value):
+    check(f, domain, value, 10)
+
+
+@pytest.mark.parametrize(
+    ("f", "domain"),
+    [
+        (lambda t: 1 / math.sqrt(1 + t * t), HALF),
+        (lambda t: 1 / math.log(t), (2, "inf")),
+        ("exp(t^2/1000)", rq.Laguerre()),
+        ("exp(t^3/100)", rq.Hermite()),
+        ("exp(-t^2)+1e-100", LINE),
+        (lambda t: mp.exp(mp.exp(t)), HALF),
+    ],
+)
+def test_divergence_behind_an_overflow_or_beyond_the_nodes(f, domain):
+    with pytest.raises(rq.InputError, match="divergent"):
+        rq.integrate(f, domain, digits=10)
+
+
+def test_integrand_that_is_0_at_every_sample_claims_no_digit():
+    result = rq.integrate(lambda t: 0, (0, 1))
+    assert (result.value, result.digits) == (0, 0)
+
+
 def test_break_points_and_direction():
     def box(t):
         return 1 if 3 < 10**6 * t < 4 else 0
@@ -168,8 +215,27 @@ def test_measure_with_an_integrand_that_its_rules_cannot_take():
     assert_honest(result, value, 20)
 
 
-def test_integrand_in_floats_with_a_singular_end_and_a_tail():
-    check(lambda t: math.sqrt(t) / (math.exp(t) + 1), HALF, "gamma(3/2)*altzeta(3/2)", 10)
+@pytest.mark.parametrize(
+    ("f", "domain", "value"),
+    [
+        (lambda t: math.sqrt(t) / (math.exp(t) + 1), HALF, "gamma(3/2)*altzeta(3/2)"),
+        (lambda t: float(t) ** 3 / (math.exp(t) - 1), HALF, "pi^4/15"),
+        (lambda t: 1 / math.sqrt(1 - float(t)), (0, 1), "2"),
+        (lambda t: math.exp(-t * t), (-1e6, 1e5), "sqrt(pi)"),
+        (lambda t: 1 / (1 + float(t) ** 2), LINE, "pi"),
+        (lambda t: float(t) ** -1.5, (1, "inf"), "2"),
+    ],
+)
+def test_integrand_in_floats_with_a_singular_end_or_a_tail(f, domain, value):
+    check(f, domain, value, 10)
+
+
+@pytest.mark.parametrize(
+    ("f", "domain"), [("1/(t*(-log(t))^1.001)", (0, "1/e")), ("abs(sin(t)-1/2)^-0.999", (0, 1))]
+)
+def test_barely_convergent_integral_is_not_called_divergent(f, domain):
+    with pytest.raises(rq.ConvergenceError):
+        rq.integrate(f, domain, digits=5)
 
 
 @pytest.mark.parametrize("form", [str, opaque])

@@ -1,0 +1,65 @@
+"""Which of a formula's landmarks need a break point or a listed pole, on a given range."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.landmarks import Landmarks
+from ratquad_mp.precision.arithmetic import Number, working
+from ratquad_mp.precision.exact import End, Exact, exact, precedes
+
+_NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
+_APART = 4  # widths from the start of an infinite range
+_SPIKE = 4096  # a pole this many times nearer than the range is wide may leave no trace
+
+
+class Range(NamedTuple):
+    a: End
+    b: End
+
+    def nearest(self, x: Exact) -> Exact:
+        point = self.a if precedes(x, self.a) else self.b if precedes(self.b, x) else x
+        assert isinstance(point, Exact)
+        return point
+
+    def room(self, x: Exact) -> Number:
+        """The scale on which samples will lie around x."""
+        gaps = [abs((end - x).rough) for end in self if isinstance(end, Exact)]
+        return max(gaps, default=abs(x.rough))
+
+
+def cuts(marks: Landmarks, span: Range, goal: Goal, is_weighted: bool) -> list[Exact]:
+    """At each kink, and around each feature that samples could miss."""
+    points = list(marks.kinks)
+    with working(20):
+        for x, width in _hidden(marks, span, is_weighted):
+            # One pair of cuts lies on its flanks, and one where even exp(−|x|) has died away.
+            far = 2 * goal.accuracy * width
+            reaches = [1.1 * width, far] if _NARROW * far < span.room(x) else [1.1 * width]
+            points += [x + exact(side * reach) for reach in reaches for side in (-1, 1)]
+    return [x for x in points if precedes(span.a, x) and precedes(x, span.b)]
+
+
+def _hidden(marks: Landmarks, span: Range, is_weighted: bool) -> list[tuple[Exact, Number]]:
+    features = [
+        (span.nearest(x), width)
+        for x, width in marks.features
+        if abs((span.nearest(x) - x).rough) < _NARROW**2 * width
+    ]
+    if all(isinstance(end, Exact) for end in span):
+        return [(x, width) for x, width in features if _NARROW * width < span.room(x)]
+    # The survey of an infinite range follows one feature, and stops where that has faded.
+    ratio = _APART if len(features) + is_weighted > 1 else _NARROW
+    return features if any(ratio * width < span.room(x) for x, width in features) else []
+
+
+def spikes(marks: Landmarks, span: Range, goal: Goal) -> list[Exact]:
+    """The poles that samples could miss. An end's own sample sees a real one, unless that is
+    nearer still."""
+
+    def is_spike(z: Exact) -> bool:
+        foot, ratio = span.nearest(z.real), _SPIKE if z.rough.imag else 2**goal.bits
+        return bool(0 < ratio * abs((z - foot).rough) < (span.room(foot) or 1))
+
+    return [*filter(is_spike, marks.poles.elements())]
