@@ -106,9 +106,15 @@ class Request(NamedTuple):
         return vouched(run, at_last_precision, self.setting.digits)
 
     @property
+    def _trusted_bits(self) -> float:
+        """3/4 of the working precision, once the nearest pole's distance is resolved."""
+        return (3 * int(mp.prec) + guard_bits(self.measure, self.poles)) / 4
+
+    @property
     def can_tell_zero(self) -> bool:
-        """Whether 3/4 of the working precision resolves 10^(−2·digits − 100) of the unit."""
-        return bool(3 * mp.prec >= 4 * (2 * self.setting.bits + 333))
+        """Whether those bits resolve 10^(−2·digits − 100) of that distance, or of the unit."""
+        depth = guard_bits(self.measure, self.poles) + 2 * self.setting.bits + 333
+        return self._trusted_bits >= depth
 
     @property
     def _is_even(self) -> bool:
@@ -124,12 +130,17 @@ class Request(NamedTuple):
             return list(points)
         if self._is_even:
             return list(points)
-        noise = log2(self.measure._unit) - mp.prec * 3 / 4
+        noise = log2(self.measure._unit) - self._trusted_bits
         return [x - x if log2(x) < noise else x for x in points]
 
     def agreement(self, low: Sequence[Number], high: Sequence[Number]) -> float:
-        """The bits that two lists of points share. A 0 may be a small number that both runs
-        absorbed, so it counts only by symmetry or at a very high precision."""
-        if all(high) or self.can_tell_zero or self._is_even:
-            return agreement(low, high)
-        return -math.inf
+        """The bits that two lists of points share.
+
+        Both runs may have absorbed the same small term, so a point has no more bits than the
+        precision resolves of it beside the unit. A 0 counts only by symmetry or at a very high
+        precision.
+        """
+        if not (all(high) or self._is_even or self.can_tell_zero):
+            return -math.inf
+        least = min((log2(x) for x in high if x), default=math.inf)
+        return min(agreement(low, high), mp.prec + least - log2(self.measure._unit))

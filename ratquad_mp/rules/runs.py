@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -58,7 +60,23 @@ def shared_bits(request: Request, low: Run, high: Run, free: slice = slice(None)
         return [*run.weights, *constant, *(others(run.embedded) if run.embedded else ())]
 
     nodes = request.agreement(low.nodes[free], high.nodes[free])
-    return min(nodes, agreement(others(low), others(high)))
+    return min(nodes, agreement(others(low), others(high)), _beside_poles(request, low, high))
+
+
+def _beside_poles(request: Request, low: Run, high: Run) -> float:
+    """The bits to which two runs agree in node − pole, for the nodes next to each near pole.
+
+    A division that runs out of bits leaves a false point mass at its pole. That draws a node
+    onto the pole in both runs, with the same weight, and only this difference gives it away.
+    """
+    bits = math.inf
+    for z in (pole.location.value() for pole in request.poles if pole.log_distance < 0):
+        j = bisect_left(high.nodes, z.real)
+        before, after = ([t - z for t in run.nodes[max(0, j - 1) : j + 1]] for run in (low, high))
+        if not all(after) and len(high.nodes) == request.n:  # only an added node can lie there
+            return -math.inf
+        bits = min(bits, agreement(before, after))
+    return bits
 
 
 def finished(request: Request, run: Run, **kind: Any) -> Rule:
