@@ -65,7 +65,7 @@ def test_links_resolve(page):
     for link in re.findall(r"\]\(([^):]*)\)", prose(page)):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
-        assert target.exists() or link == "docs/performance.md", link
+        assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
 
 
