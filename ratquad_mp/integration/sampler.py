@@ -136,8 +136,12 @@ class Sampler:
         """Whether g rounds its argument to a float on the way, as t*math.sin(t) does.
 
         Then its slope is steady over steps of 2^−30, and quite another over steps of 2^−90.
+        Cancellation can look like that too, but not at a far higher precision.
         """
-        with working(320 + self.extra):
+        return all(self._has_steps(s, width, bits) for bits in (320, zero_bits(320)))
+
+    def _has_steps(self, s: Number, width: Number, bits: int) -> bool:
+        with working(bits + self.extra):
             x, slopes = to_mpmath(s), []
             scale = max(abs(x), width)
             for depth in (30, 32, 90):

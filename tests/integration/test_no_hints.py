@@ -197,6 +197,10 @@ def test_integrand_that_is_0_at_every_sample_claims_no_digit():
     assert (result.value, result.digits) == (0, 0)
 
 
+def test_fold_that_cancels_completely_is_not_taken_for_floats():
+    check(mp.tan, (0, 20), "-log(cos(20))", 30, principal_value=True)
+
+
 def test_break_points_and_direction():
     def box(t):
         return 1 if 3 < 10**6 * t < 4 else 0
