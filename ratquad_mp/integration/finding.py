@@ -41,7 +41,8 @@ def find_poles(f: Function, domain: Domain, *, digits: int | None = None) -> lis
 
     Each comes as often as it counts, and with its conjugate, as `poles=` takes them. They are
     estimates: a pole close to the range has about `digits` digits, and a farther one at least 6.
-    A pole too far to slow a Gauss rule is left out, and so are branch points.
+    A pole too far to slow a Gauss rule is left out, and so are branch points, which may also
+    hide a pole beside them.
 
     >>> [mp.nstr(z, 5) for z in find_poles("exp(t)/((t-0.3)^2+1e-24)", (-1, 1))]
     ['(0.3 + 1.0e-12j)', '(0.3 - 1.0e-12j)']

@@ -78,25 +78,39 @@ def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
         return []
     if panel.depth and is_oscillating(panel.estimate.values):
         return []
-    spots = distinct(spots_in(panel, goal.accuracy))
+    # A panel that has been searched matches farther poles too, and those need not be found again.
+    spots = distinct(spots_in(replace(panel, is_searched=True, is_patient=False), goal.accuracy))
     places = [place(panel, spot, goal.accuracy) for spot in spots]
-    panel.is_searched = True
+    before, panel.is_searched = len(panel.near_poles), True
     found = [
         z
         for z, spot in zip(places, spots, strict=True)
         if spot.is_off_range
         for _ in range(spot.order)
     ]
-    matched = replace(panel, poles=(*panel.poles, *found), is_thrifty=False)
+    matched = replace(panel, poles=(*_not_bettered(panel, found), *found), is_thrifty=False)
     for x, spot in sorted(zip(places, spots, strict=True), key=lambda pair: pair[1].z.real):
         if not spot.is_off_range:
             if options.principal_value and (pieces := _folded(matched, x, goal)):
                 return pieces
             raise divergence(panel.chart, x, -spot.order)
-    if found and len(matched.near_poles) > len(panel.near_poles):
+    if len(matched.near_poles) > before or (found and before):
         return [matched]
     panel.searches -= SEARCHES if panel.chart.hints else 1
     return []
+
+
+def _not_bettered(panel: Panel, found: list[Exact]) -> list[Exact]:
+    """A pole that was placed roughly, from afar, is found again, and gives way to the new one."""
+
+    def is_same(z: Exact, w: Exact) -> bool:
+        gap = min(abs((z - x).rough) for x in (w, w.conjugate()))
+        ends = (abs((z - edge.at).rough) for edge in (panel.left, panel.right))
+        if panel.poles.count(z) != found.count(w):
+            return False
+        return bool(256 * gap < (abs(z.rough.imag) or min(ends)))
+
+    return [z for z in panel.poles if not any(is_same(z, w) for w in found)]
 
 
 def fold(chart: Chart, pole: Exact, reach: Exact, others: list[Exact], goal: Goal) -> Panel | None:

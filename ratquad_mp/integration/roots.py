@@ -73,6 +73,14 @@ def _aberth(
     return found
 
 
+def center(coefficients: Sequence[Number], guess: Number, order: int) -> Number:
+    """The middle of a cluster of `order` zeros, which is a simple zero of a derivative. Rounding
+    scatters the zeros themselves by its order-th root."""
+    for _ in range(order - 1):
+        coefficients = [k * c for k, c in enumerate(coefficients)][1:]
+    return polished(coefficients, [guess])[0]
+
+
 def distance_to_zero(coefficients: Sequence[Number], z: Number) -> float:
     """log₂ of about how far z is from the nearest zero: min |c_0/c_k|^(1/k), expanding at z."""
     rest = coefficients[::-1]

@@ -9,18 +9,19 @@ fitted again in ever smaller windows, until it is sharp or is seen to lie on the
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mpmath import mp
 
-from ratquad_mp.integration.roots import distance_to_zero, polished, zeros
+from ratquad_mp.integration.roots import center, distance_to_zero, polished, zeros
 from ratquad_mp.integration.thiele import Thiele
 from ratquad_mp.precision.arithmetic import Number, log2, number, to_mpmath, working
 from ratquad_mp.precision.integrand import Undefined
 
 _RADIUS = 4.0  # beyond this a pole leaves Gauss rules 6 bits a node, which is fast enough
 _NEAR = 0.125  # a pole nearer than this is fitted again: rules cannot make up for its error
+_SHARP = 2**16
 _CONFIRMATIONS = 4  # samples in a row that a fit must predict, and that the second fit omits
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fill an interval evenly, with no symmetry
 
@@ -68,6 +69,8 @@ def search(g: Callable[[Number], Number], accuracy: int, extra: int = 0) -> list
             pending.sort(key=lambda spot: spot.distance)
             spot = pending[0]
             is_sharp = spot.radius <= mp.ldexp(spot.distance, -accuracy - 16)
+            # From afar, two close branch points look like a sharp row of poles between them.
+            is_sharp &= sum(abs(z - spot.foot) < 16 * spot.distance for z, _, _ in pending) <= 2
             if is_sharp or spot.distance > _NEAR or spot.radius <= limit:
                 found.append(pending.pop(0))
                 continue
@@ -78,7 +81,8 @@ def search(g: Callable[[Number], Number], accuracy: int, extra: int = 0) -> list
             bits = accuracy + 32 + (0 if spot.is_off_range else depth)
             for sharper in _fit(g, low, high, bits, 64, extra, group):
                 if sharper.is_off_range and 64 * sharper.distance > reach:
-                    found.append(sharper)
+                    # One that is still vague is part of the string that imitates a cut.
+                    found += [sharper] * (sharper.radius < sharper.distance / _SHARP)
                 elif 1024 * sharper.radius < reach:
                     pending.append(sharper)
     return found
@@ -116,17 +120,21 @@ def _fit(
             roots = polished(denominator, [*map(number, starts[: len(denominator) - 1])])
         # A fit that has converged says nothing of errors below its tolerance.
         radii = [max(distance_to_zero(witness, z), -bits) for z in roots]
+        spots = _clustered(
+            Spot(to_mpmath(z), 1, mp.ldexp(1, math.ceil(radius) + 2))
+            for z, radius in zip(roots, radii, strict=True)
+            if radius < -3 and abs(z) < 2 * _RADIUS
+            # Where samples differ hugely in size, both fits meet each large one with a pole.
+            if min(abs(z - x) for x, _ in samples) > 2**-20
+        )
+        places = [center(denominator, number(z), order) for z, order, _ in spots]
     except (Undefined, ArithmeticError):
         return []
-    spots = [
-        Spot(middle + half * to_mpmath(z), 1, half * mp.ldexp(1, math.ceil(radius) + 2))
-        for z, radius in zip(roots, radii, strict=True)
-        if radius < -3
-        and abs(z) < 2 * _RADIUS
-        # Where samples differ hugely in size, both fits meet the large ones with a pole at each.
-        and min(abs(z - x) for x, _ in samples) > 2**-20
+    return [
+        Spot(middle + half * to_mpmath(z), spot.order, half * spot.radius)
+        for z, spot in zip(places, spots, strict=True)
+        if abs(to_mpmath(z) - spot.z) <= 4 * spot.order * spot.radius
     ]
-    return _clustered(spots)
 
 
 def _spread(spot: Spot) -> list[Number]:
@@ -135,9 +143,8 @@ def _spread(spot: Spot) -> list[Number]:
     return [spot.z + spot.radius * mp.expjpi(2 * turn + 0.1) for turn in turns]
 
 
-def _clustered(spots: list[Spot]) -> list[Spot]:
-    """Poles that cannot be told apart are one multiple pole. Their mean is far better known
-    than any of them."""
+def _clustered(spots: Iterable[Spot]) -> list[Spot]:
+    """Poles that cannot be told apart are one multiple pole."""
     clusters: list[list[Spot]] = []
     for spot in spots:
         touching = [

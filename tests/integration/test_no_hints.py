@@ -198,7 +198,17 @@ def test_integrand_that_is_0_at_every_sample_claims_no_digit():
 
 
 def test_fold_that_cancels_completely_is_not_taken_for_floats():
-    check(mp.tan, (0, 20), "-log(cos(20))", 30, principal_value=True)
+    poles = check(mp.tan, (0, 20), "-log(cos(20))", 30, principal_value=True).poles
+    assert len({round(float(z / mp.pi) * 2) for z in poles}) == len(poles)
+
+
+def test_only_true_poles_are_reported_and_each_once():
+    poles = rq.integrate(opaque("1/((t-0.3)^2+1e-8)^4"), (0, 1), digits=30).poles
+    assert [complex(z.real, abs(z.imag)) for z in poles] == [0.3 + 1e-4j] * 8
+    poles = rq.integrate(opaque("t^1.5/(exp(t-20)+1)"), HALF, digits=30).poles
+    orders = [complex((z - 20) / mp.pi / 1j) for z in poles]
+    assert orders == pytest.approx([round(k.real) | 1 for k in orders], abs=1e-2)
+    assert len({round(k.real) for k in orders}) == len(orders) >= 2
 
 
 def test_break_points_and_direction():
