@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import cmp_to_key, partial
-from itertools import pairwise
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from mpmath import mp
@@ -19,7 +18,8 @@ from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical, Legendre
 from ratquad_mp.precision.arithmetic import Number, to_mpmath, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ONE, End, Exact, Value, exact_end, precedes
+from ratquad_mp.precision.ends import End, ascending, exact_end, precedes
+from ratquad_mp.precision.exact import ONE, Exact, Value
 from ratquad_mp.precision.integrand import Integrand
 from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport, pole_set
 
@@ -33,15 +33,6 @@ class Span(NamedTuple):
     """The ends and the break points, ascending."""
     measure: Measure | None = None
     factor: Exact = ONE
-
-
-def _compared(a: End, b: End) -> int:
-    return precedes(b, a) - precedes(a, b)
-
-
-def _ascending(points: Iterable[End]) -> list[End]:
-    ordered = sorted(points, key=cmp_to_key(_compared))
-    return ordered[:1] + [b for a, b in pairwise(ordered) if precedes(a, b)]
 
 
 def spans(domain: Domain) -> tuple[int, list[Span]]:
@@ -64,7 +55,7 @@ def spans(domain: Domain) -> tuple[int, list[Span]]:
                 f"the break point {x} lies outside the limits {a} and {b}. "
                 "Put the limits first and last."
             )
-    return sign, [Span(_ascending(points))] if sign else []
+    return sign, [Span(ascending(points))] if sign else []
 
 
 def first_pieces(
@@ -85,7 +76,7 @@ def first_pieces(
         listed = [z for z in hints if isinstance(z, Exact)]
         found = spikes(marks, ends, goal) if options.search else []
         hints += tuple(z for z in found if not any(_are_alike(z, w) for w in listed))
-    points = _ascending([*span.points, *inner]) if inner else span.points
+    points = ascending([*span.points, *inner]) if inner else span.points
 
     def panels() -> list[Piece]:
         # Loaded on first need, which keeps `import ratquad_mp` quick.

@@ -19,7 +19,8 @@ from ratquad_mp.integration.piece import Divergence, Options
 from ratquad_mp.integration.placing import distinct, place, spots_in
 from ratquad_mp.integration.refining import halved, with_ends_examined
 from ratquad_mp.precision.arithmetic import Number, in_range, to_mpmath, working
-from ratquad_mp.precision.exact import Exact, precedes
+from ratquad_mp.precision.ends import precedes
+from ratquad_mp.precision.exact import Exact
 from ratquad_mp.precision.integrand import Function, Integrand
 from ratquad_mp.precision.settings import checked_digits, digits_to_bits
 

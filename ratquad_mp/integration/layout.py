@@ -18,7 +18,8 @@ from ratquad_mp.integration.refining import SEARCHES, fold, with_ends_examined
 from ratquad_mp.integration.survey import RUNAWAY, ZERO_DEPTH, Sighting, sight, survey
 from ratquad_mp.integration.tail import Tail
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.exact import ONE, ZERO, End, Exact, exact
+from ratquad_mp.precision.ends import End
+from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact
 from ratquad_mp.precision.integrand import Undefined
 
 _SCALE_GAP = 16  # doublings of t

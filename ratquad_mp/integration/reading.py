@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.landmarks import Landmarks
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.exact import End, Exact, exact, precedes
+from ratquad_mp.precision.ends import End, precedes
+from ratquad_mp.precision.exact import Exact, exact
 
 _NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
 _APART = 4  # widths from the start of an infinite range

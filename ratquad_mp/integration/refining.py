@@ -21,7 +21,8 @@ from ratquad_mp.integration.shape import is_oscillating
 from ratquad_mp.integration.snapping import simple_fraction
 from ratquad_mp.integration.tail import towards
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact, precedes
+from ratquad_mp.precision.ends import precedes
+from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact
 
 SEARCHES = 3  # after this many in vain, a line of panels searches only where it sees a pole
 _OFF_CENTER = 2.0**-6 + 2.0**-17  # so that no cut falls on a round number, as poles like to

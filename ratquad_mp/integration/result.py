@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mpmath import mp
 
 from ratquad_mp._html import table
+from ratquad_mp._layout import aligned
 from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.display import bound, decimal, significant
 from ratquad_mp.precision.exact import exact
@@ -53,11 +54,14 @@ class Result(Lossless):
     @property
     def explanation(self) -> str:
         """The panels, weights, poles and n that were chosen, as a table."""
-        rows = [_COLUMNS, *map(_cells, self.panels)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         poles = ", ".join(map(_short, self.poles)) or "none"
-        return "\n".join([*lines, f"poles: {poles}"])
+        return aligned([_COLUMNS, *map(_cells, self.panels)]) + f"\npoles: {poles}"
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
 
     def __str__(self) -> str:
         return significant(self.value, self.digits) if self.digits else "0"

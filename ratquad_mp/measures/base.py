@@ -14,7 +14,8 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ONE, End, Exact, Value, end_value, exact_end, precedes
+from ratquad_mp.precision.ends import End, end_value, exact_end, precedes
+from ratquad_mp.precision.exact import ONE, Exact, Value
 
 Divisors: TypeAlias = tuple[tuple[Exact, int], ...]
 """The zeros of ω with their multiplicities. One that is not real stands for a conjugate pair."""

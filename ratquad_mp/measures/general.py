@@ -15,7 +15,8 @@ from ratquad_mp.measures.doubts import TooFewTerms, unpromised
 from ratquad_mp.orthopoly.recurrence import Recurrence, converted
 from ratquad_mp.precision.arithmetic import Number, in_range, log2, to_mpmath, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ZERO, End, Exact, exact
+from ratquad_mp.precision.ends import End
+from ratquad_mp.precision.exact import ZERO, Exact, exact
 
 _BAND_TERMS = 17  # β_8 and β_16 show how the coefficients grow
 _SCATTERED = [j * (math.sqrt(5) - 1) / 2 % 1 for j in range(1, 13)]

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cmp_to_key
 from itertools import pairwise
 from operator import mul
 
@@ -25,7 +24,8 @@ from ratquad_mp.orthopoly.discrete import lanczos
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, number, sqrt, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.exact import ZERO, End, Exact, exact, precedes
+from ratquad_mp.precision.ends import End, ascending, precedes
+from ratquad_mp.precision.exact import ZERO, Exact, exact
 
 SPARE_BITS = 64  # the arithmetic is this much finer than the tolerance
 _ROUGH_BITS = 24  # a mesh this good gives polynomials that can judge a finer one
@@ -65,16 +65,6 @@ def _with_feet(points: Sequence[End], divisors: Divisors) -> list[End]:
         if is_inside(z.real) and distance > _NEAR * abs(z.rough.imag):
             found.append(z.real)
     return ascending(found)
-
-
-def ascending(points: Sequence[End]) -> list[End]:
-    """Sorted, with each value once."""
-    ordered = sorted(points, key=cmp_to_key(_order))
-    return ordered[:1] + [y for x, y in pairwise(ordered) if precedes(x, y)]
-
-
-def _order(x: End, y: End) -> int:
-    return precedes(y, x) - precedes(x, y)
 
 
 def _arms(points: Sequence[End]) -> Iterator[Arm]:

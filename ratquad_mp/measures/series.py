@@ -22,8 +22,9 @@ from ratquad_mp.measures.rounding import (
     rounded_bits,
 )
 from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, working
+from ratquad_mp.precision.ends import exact_end
 from ratquad_mp.precision.evaluation import UNDEFINED
-from ratquad_mp.precision.exact import Exact, Value, exact_end, exact_real, from_tree
+from ratquad_mp.precision.exact import Exact, Value, exact_real, from_tree
 from ratquad_mp.precision.expression import Expression
 from ratquad_mp.precision.syntax import literal, mentions, parse, substitute, unparse
 

@@ -12,11 +12,11 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.discrete import Discrete, merged
 from ratquad_mp.measures.general import General, are_mirrored, centered, looks_even, middle
-from ratquad_mp.measures.mesh import ascending
 from ratquad_mp.orthopoly.discrete import lanczos
 from ratquad_mp.orthopoly.nodes import nodes_and_weights
 from ratquad_mp.orthopoly.recurrence import Recurrence, with_mass
 from ratquad_mp.precision.arithmetic import Number, log2, working
+from ratquad_mp.precision.ends import ascending
 from ratquad_mp.precision.exact import ONE, ZERO, Exact, Value, exact_real
 from ratquad_mp.precision.integrand import Undefined
 

@@ -15,7 +15,7 @@ from ratquad_mp.measures.base import Divisors, checked_ends, end_text
 from ratquad_mp.measures.density import LEAST_EXPONENT, Density
 from ratquad_mp.measures.doubts import TooFewTerms
 from ratquad_mp.measures.general import General, are_mirrored, centered, looks_even, middle
-from ratquad_mp.measures.mesh import ascending, discretized
+from ratquad_mp.measures.mesh import discretized
 from ratquad_mp.measures.panels import Points, Sampler
 from ratquad_mp.orthopoly.discrete import lanczos
 from ratquad_mp.orthopoly.recurrence import Recurrence
@@ -28,7 +28,8 @@ from ratquad_mp.precision.arithmetic import (
     uses_gmpy2,
     working,
 )
-from ratquad_mp.precision.exact import End, Exact, Value, exact, exact_real, from_tree, precedes
+from ratquad_mp.precision.ends import End, ascending, precedes
+from ratquad_mp.precision.exact import Exact, Value, exact, exact_real, from_tree
 from ratquad_mp.precision.integrand import Function
 from ratquad_mp.precision.syntax import Tree, literal, mentions, operands, substitute
 

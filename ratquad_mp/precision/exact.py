@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 from gmpy2 import mpfr, mpq, mpz
-from mpmath import libmp, mp
+from mpmath import mp
 
 from ratquad_mp.errors import InputError
-from ratquad_mp.precision.arithmetic import Number, log2, to_gmpy2, to_mpmath, uses_gmpy2, working
-from ratquad_mp.precision.evaluation import UNDEFINED, accurate_part, rational, zero_bits
+from ratquad_mp.precision.arithmetic import Number, log2, to_gmpy2, to_mpmath, uses_gmpy2
+from ratquad_mp.precision.evaluation import rational
 from ratquad_mp.precision.syntax import Tree, balanced_sum, literal, parse, unparse
+from ratquad_mp.precision.terms import UNIT, Terms, accurate_sum, atom_value, float_sum
 
 Value: TypeAlias = Any
 """What a user may pass for a number: see `exact`."""
 
-Terms: TypeAlias = Mapping[Tree, Any]
-_UNIT: Tree = literal(1)
-_RATIONAL = {_UNIT}
+_RATIONAL = {UNIT}
 _I: Tree = ("name", "i")
 _MAX_RATIONAL_BITS = 2**20  # a larger power is kept as a power, and never written out
 
@@ -83,7 +81,7 @@ class Exact:
     @property
     def fraction(self) -> Any:
         """The value as an mpq, or None if its form is not that of a real rational number."""
-        return None if self._imag or not self._is_rational else self._real.get(_UNIT, mpq(0))
+        return None if self._imag or not self._is_rational else self._real.get(UNIT, mpq(0))
 
     @property
     def _is_rational(self) -> bool:
@@ -101,7 +99,7 @@ class Exact:
     @property
     def sign(self) -> int:
         """The sign of the real part."""
-        x = self._real[_UNIT] if self._sizable else self.rough.real
+        x = self._real[UNIT] if self._sizable else self.rough.real
         return 0 if not x else 1 if x > 0 else -1
 
     @property
@@ -129,13 +127,13 @@ class Exact:
 
     def approximate(self) -> complex | None:
         """The value in floats, if they are sure to hold 12 digits of each part."""
-        real, imag = _float_sum(self._real), _float_sum(self._imag)
+        real, imag = float_sum(self._real), float_sum(self._imag)
         return None if real is None or imag is None else complex(real, imag)
 
     def _at_least(self, bits: int) -> Number:
         if self._known[0] < bits:
             bits += -bits % 128  # so that a slightly higher precision finds it known
-            real, imag = _sum(self._real, bits), _sum(self._imag, bits)
+            real, imag = accurate_sum(self._real, bits), accurate_sum(self._imag, bits)
             self._known = bits, mp.make_mpc((real._mpf_, imag._mpf_)) if imag else real
         return self._known[1]
 
@@ -163,7 +161,7 @@ class Exact:
         other = exact(other)
         for a, b in ((self, other), (other, self)):
             if b._is_rational:
-                return a._scaled(b._real.get(_UNIT, 0), b._imag.get(_UNIT, 0))
+                return a._scaled(b._real.get(UNIT, 0), b._imag.get(UNIT, 0))
         if self._imag or other._imag:
             real = self.real * other.real - self.imag * other.imag
             return Exact(real._real, (self.real * other.imag + self.imag * other.real)._real)
@@ -177,7 +175,7 @@ class Exact:
             return self * other.conjugate() / (other.real * other.real + other.imag * other.imag)
         if other._is_rational:
             return self._scaled(1 / other.fraction, 0)
-        return self * Exact({("/", _UNIT, other.tree): mpq(1)})
+        return self * Exact({("/", UNIT, other.tree): mpq(1)})
 
     def __pow__(self, exponent: Exact) -> Exact:
         k = exponent.fraction
@@ -192,7 +190,7 @@ class Exact:
         return _irreducible(("**", self.tree, exponent.tree))
 
 
-ZERO, ONE, IMAGINARY_UNIT = Exact({}), Exact({_UNIT: mpq(1)}), Exact({}, {_UNIT: mpq(1)})
+ZERO, ONE, IMAGINARY_UNIT = Exact({}), Exact({UNIT: mpq(1)}), Exact({}, {UNIT: mpq(1)})
 
 
 def _combine(a: Terms, x: Any, b: Terms, y: Any) -> Terms:
@@ -205,63 +203,16 @@ def _combine(a: Terms, x: Any, b: Terms, y: Any) -> Terms:
 
 
 def _term_tree(c: Any, factors: list[Tree]) -> Tree:
-    tree, *rest = [f for f in (literal(abs(c)), *factors) if f != _UNIT] or [_UNIT]
+    tree, *rest = [f for f in (literal(abs(c)), *factors) if f != UNIT] or [UNIT]
     for factor in rest:
         tree = ("*", tree, factor)
     return ("neg", tree) if c < 0 else tree
 
 
-@lru_cache(maxsize=1024)
-def _atom_value(atom: Tree, bits: int) -> Number:
-    imaginary = atom[0] == "im"
-    tree = atom[1] if atom[0] in ("re", "im") else atom
-    try:
-        return accurate_part(tree, imaginary, bits)
-    except UNDEFINED as error:
-        reason = str(error) or "division by zero"
-        raise InputError(f"{unparse(tree)[:80]} has no usable value: {reason}.") from None
-
-
-@lru_cache(maxsize=1024)
-def _atom_float(atom: Tree) -> float:
-    return float(_atom_value(atom, 64))
-
-
-def _float_sum(terms: Terms) -> float | None:
-    try:
-        parts = [float(c) * _atom_float(atom) for atom, c in terms.items()]
-    except OverflowError:
-        return None
-    total = sum(parts)
-    return total if all(1e-100 < abs(x) < min(1e100, 1000 * abs(total)) for x in parts) else None
-
-
-def _sum(terms: Terms, bits: int) -> Number:
-    """Σ c·atom to `bits`, at whatever precision its cancellation demands."""
-    if not terms:
-        return mp.zero
-    if len(terms) == 1 and _UNIT in terms:
-        q = terms[_UNIT]
-        p, d = libmp.MPZ(q.numerator), libmp.MPZ(q.denominator)
-        return mp.make_mpf(libmp.from_rational(p, d, bits, "n"))
-    precision = bits + 32
-    while True:
-        with working(precision):
-            parts = [rational(c) * _atom_value(atom, precision) for atom, c in terms.items()]
-            if len(parts) == 1:
-                return parts[0]
-            total = mp.fsum(parts)
-        if log2(total) >= max(map(log2, parts)) - (precision - bits - 8):
-            return total
-        if precision >= zero_bits(bits):
-            return mp.zero
-        precision *= 2
-
-
 def _irreducible(tree: Tree) -> Exact:
     """A constant that linear algebra cannot simplify, split into its real and imaginary parts."""
     real, imag = ("re", tree), ("im", tree)
-    has_real, has_imag = _atom_value(real, 64), _atom_value(imag, 64)
+    has_real, has_imag = atom_value(real, 64), atom_value(imag, 64)
     if not has_imag:
         whole = tree[0] in ("floor", "ceil", "nint", "sign") and log2(has_real) < 60
         return exact(int(has_real)) if whole or not has_real else Exact({tree: mpq(1)})
@@ -272,7 +223,7 @@ def from_tree(tree: Tree) -> Exact:
     """The constant that a tree without variables stands for."""
     head = tree[0]
     if head == "number":
-        return Exact({_UNIT: tree[1]})
+        return Exact({UNIT: tree[1]})
     if head == "name":
         if tree[1] == "inf":
             raise InputError("inf cannot stand here. Give a finite number.")
@@ -305,7 +256,7 @@ def _from_text(text: str) -> Exact:
 def _from_mpf(x: Number) -> Exact:
     sign, mantissa, exponent, _ = x._mpf_
     power = mpq(2) ** exponent if abs(exponent) <= _MAX_RATIONAL_BITS else None
-    scale = exact(2) ** exact(exponent) if power is None else Exact({_UNIT: power})
+    scale = exact(2) ** exact(exponent) if power is None else Exact({UNIT: power})
     return scale._scaled(mpq(mpz(-mantissa if sign else mantissa)), 0)
 
 
@@ -333,7 +284,7 @@ def exact(value: Value, role: str = "the number") -> Exact:
     if isinstance(value, str):
         return _from_text(value)
     if type(value) is int:
-        return Exact({_UNIT: mpq(value)})
+        return Exact({UNIT: mpq(value)})
     if name := _constant_name(value):
         return _from_text(name)
     value = to_mpmath(value)
@@ -342,7 +293,7 @@ def exact(value: Value, role: str = "the number") -> Exact:
         raise InputError(f"{role} must be a number or an expression, not {type(value).__name__}.")
     x: Any = value
     if isinstance(x, numbers.Rational):
-        return Exact({_UNIT: mpq(int(x.numerator), int(x.denominator))})
+        return Exact({UNIT: mpq(int(x.numerator), int(x.denominator))})
     if hasattr(x, "_mpc_") or not (is_mpmath or isinstance(x, numbers.Real | Decimal)):
         return exact(x.real, role) + exact(x.imag, role) * IMAGINARY_UNIT
     if x.is_nan() if isinstance(x, Decimal) else x != x:
@@ -353,7 +304,7 @@ def exact(value: Value, role: str = "the number") -> Exact:
         return _from_mpf(x)
     if isinstance(x, Decimal):
         return _from_text(str(x))
-    return Exact({_UNIT: mpq(*x.as_integer_ratio())})
+    return Exact({UNIT: mpq(*x.as_integer_ratio())})
 
 
 def exact_real(value: Value, role: str) -> Exact:
@@ -361,33 +312,3 @@ def exact_real(value: Value, role: str) -> Exact:
     if not x.imag.is_zero:
         raise InputError(f"{role} must be real, but it is {x}.")
     return x.real
-
-
-End: TypeAlias = Exact | float
-"""An end of an interval: a real Exact, or the float ±inf."""
-
-
-def exact_end(value: Value, role: str) -> End:
-    if isinstance(value, str):
-        tree, sign = parse(value), 1
-        while tree[0] == "neg":
-            tree, sign = tree[1], -sign
-        if tree == ("name", "inf"):
-            return sign * math.inf
-    elif isinstance(value, numbers.Number) or hasattr(value, "_mpf_"):
-        x = to_mpmath(value)
-        if not (isinstance(x, Decimal) and x.is_nan()) and x in (math.inf, -math.inf):
-            return float(x.real)
-    return exact_real(value, role)
-
-
-def precedes(a: End, b: End) -> bool:
-    """Whether a < b."""
-    if isinstance(a, Exact) and isinstance(b, Exact):
-        return (b - a).sign > 0
-    return (a if isinstance(a, float) else 0) < (b if isinstance(b, float) else 0)
-
-
-def end_value(end: End) -> Number:
-    """The end as an mpf at the working precision."""
-    return end.value() if isinstance(end, Exact) else mp.mpf(end)

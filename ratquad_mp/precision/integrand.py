@@ -63,6 +63,11 @@ class Integrand:
         except Exception as error:
             kind = Undefined if isinstance(error, ArithmeticError | ValueError) else InputError
             reason = f"{type(error).__name__}: {error}".removesuffix(": ")
+            if "ufunc" in reason:
+                raise InputError(
+                    f"{self.role} calls NumPy, which takes no mpmath number. Use mpmath's "
+                    "functions (mp.sin, not numpy.sin) or an expression string."
+                ) from error
             raise self._failure(kind, f"raised {reason}", t) from error
         if type(y) is MPFR and self.expression:
             is_finite = gmpy2.is_finite(y)

@@ -154,7 +154,10 @@ def _downward_loss(
     crowding = max(
         sum(s * max(0, reach - log2(z - w)) for w, s in spread.items() if w != z) for z in values
     )
-    return int(growth + crowding) + 8 * max(values.values()) + 8
+    # Near poles gather the mass at their feet. The β's of such a measure are tiny, and the steps
+    # for any other pole amplify by their inverses, which `gain` knows nothing of.
+    gathering = sum((pole.degree - 1) * max(0, -pole.log_distance) for pole in poles)
+    return int(growth + crowding + gathering * (len(values) > 1)) + 8 * max(values.values()) + 8
 
 
 def _downward(measure: Measure, values: dict[Number, int], size: int) -> Recurrence:

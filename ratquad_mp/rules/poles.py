@@ -13,7 +13,8 @@ from mpmath import mp
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.base import Divisors, Measure
 from ratquad_mp.precision.arithmetic import log2, working
-from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree, precedes
+from ratquad_mp.precision.ends import precedes
+from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree
 from ratquad_mp.precision.syntax import (
     Tree,
     literal,

@@ -19,7 +19,8 @@ from ratquad_mp.integration.result import Result, written
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.text import measure_from_text
 from ratquad_mp.precision.arithmetic import working
-from ratquad_mp.precision.exact import exact, exact_end
+from ratquad_mp.precision.ends import exact_end
+from ratquad_mp.precision.exact import exact
 from ratquad_mp.precision.functions import CONSTANTS
 from ratquad_mp.precision.settings import whole_number
 from ratquad_mp.precision.syntax import mentions, parse, unparse

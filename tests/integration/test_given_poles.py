@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import numpy as np
 import pytest
 from mpmath import mp
 from oracles import arb_integral, assert_close, assert_honest, pole_moment
@@ -136,11 +137,33 @@ def test_integrand_in_floats_gives_twelve_digits():
         (lambda t: [][0], "raised IndexError.* at t = "),
         (lambda t: None, "returned NoneType"),
         (3, "must be a function"),
+        (np.sin, "calls NumPy.*mp.sin"),
     ],
 )
 def test_failing_integrand_is_reported_with_the_point(f, cause):
     with pytest.raises(rq.InputError, match=cause):
         rq.integrate(f, (0, 1))
+
+
+def test_result_converts_to_python_numbers():
+    assert float(rq.integrate("t", (0, 1))) == 0.5
+    assert complex(rq.integrate("i*t", (0, 1))) == 0.5j
+
+
+@pytest.mark.parametrize("digits", [5, 30])
+@pytest.mark.parametrize(
+    ("measure", "poles"),
+    [
+        (rq.Legendre(), ["1+2e-40", *["1+2e-30"] * 3, "-1-2e-30"]),
+        (rq.Jacobi(1, 1, 0, 2), [*["1+3e-40*i"] * 3, *["3e-39*i"] * 2, "-2e-40"]),
+        (rq.Hermite(), [*["1+3e-39*i", "1+2e-39*i"] * 2, "3e-39*i"]),
+    ],
+)
+def test_each_pole_counts_where_others_gather_the_mass(measure, poles, digits):
+    for pole in sorted(set(poles)):
+        result = rq.integrate(f"1/(t-({pole}))", measure, poles, digits=digits)
+        with mp.workdps(200):
+            assert_honest(result, pole_moment(measure, exact(pole).value(), 1), digits)
 
 
 def test_result_survives_pickling():
