@@ -41,7 +41,8 @@ def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: i
     They still grow with n, so that two rules do not share their error.
     """
     needs = (bits + _crowding(bits, pole.multiplicity - 1) for pole in poles)
-    sizes = (_length(measure, p, 0, need, limit) for p, need in zip(poles, needs, strict=True))
+    pairs = zip(poles, needs, strict=True)
+    sizes = (_length(measure, pole, 0, need, limit, errs_long=False) for pole, need in pairs)
     return [max(size, n) + n // 3 for size in sizes]
 
 
@@ -65,11 +66,13 @@ def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int
     return bits + 8 + height + _crowding(bits, crowd)
 
 
-def _length(measure: Measure, pole: Pole, n: int, needed: float, limit: int) -> float:
+def _length(
+    measure: Measure, pole: Pole, n: int, needed: float, limit: int, errs_long: bool = True
+) -> float:
     k = n
     while k < limit:
         stride = 4 + k // 4
-        rate = measure._rate(pole.position, k + stride)  # rates fall with k, so this errs long
+        rate = measure._rate(pole.position, k + stride // (2 - errs_long))  # rates fall with k
         if rate * stride >= needed:
             return k + 1 + math.ceil(needed / rate)
         needed -= rate * stride
