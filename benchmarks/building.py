@@ -50,5 +50,8 @@ def targets():
         )
         yield f"{name} rule, 30 digits: time for 1,000 nodes over 100", "≤ 120", large[0] / small[0]
         yield "the same, MB for the process at 1,000 nodes", "< 100", large[1]
-    ours, theirs = (cost(f"import {name}", "", 9)[0] for name in ("ratquad_mp", "mpmath"))
+    rounds = [
+        [cost(f"import {name}", "")[0] for name in ("ratquad_mp", "mpmath")] for _ in range(4)
+    ]
+    ours, theirs = map(min, zip(*rounds, strict=True))
     yield "import ratquad_mp over import mpmath", "≤ 1.5", ours / theirs

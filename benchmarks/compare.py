@@ -23,6 +23,7 @@ from mpmath import mp
 
 PEERS = ["mp.quad", "mp.quad GL", "Arb", "PARI"]
 PROCESSES = 3
+NEAR_MISS, MORE_GUARD_DIGITS = 5, 8  # a peer that falls just short gets a second try
 GAUSS_LEGENDRE_DIGITS = 100  # beyond, and on a half line, its nodes alone take minutes
 
 
@@ -44,14 +45,16 @@ def run(contender, name, digits):
     is_slow = digits > GAUSS_LEGENDRE_DIGITS or CASES[name].decay or CASES[name] in PEAKS
     if (contender == "PARI" and not shutil.which("gp")) or (contender == "mp.quad GL" and is_slow):
         return None
-    command = [
-        sys.executable,
-        Path(__file__).with_name("contenders.py"),
-        contender,
-        name,
-        str(digits),
-    ]
-    repeats = PROCESSES if digits <= 50 and contender != "PARI" else 1
+    result = attempt(contender, name, digits)
+    if contender != "ratquad" and digits - NEAR_MISS < result.digits < digits:
+        return attempt(contender, name, digits, MORE_GUARD_DIGITS)
+    return result
+
+
+def attempt(contender, name, digits, *guard):
+    script = Path(__file__).with_name("contenders.py")
+    command = [sys.executable, script, contender, name, *map(str, (digits, *guard))]
+    repeats = PROCESSES if digits <= 100 and contender in ("ratquad", "mp.quad", "Arb") else 1
     values, counts, colds, warms = zip(
         *(json.loads(subprocess.check_output(command)) for _ in range(repeats)), strict=True
     )

@@ -1,6 +1,6 @@
 """Each contender on one integral, timed in a process of its own.
 
-    python benchmarks/contenders.py CONTENDER CASE DIGITS
+    python benchmarks/contenders.py CONTENDER CASE DIGITS [GUARD_DIGITS]
 
 prints the value, the evaluations, and the seconds of the first call and of the best later one.
 """
@@ -86,6 +86,7 @@ def pari(case, digits):
 CONTENDERS = {"ratquad": ratquad, "mp.quad": quad, "mp.quad GL": quad_gauss, "Arb": arb}
 
 if __name__ == "__main__":
+    GUARD_DIGITS = int(sys.argv[4]) if sys.argv[4:] else GUARD_DIGITS
     name, case, digits = sys.argv[1], CASES[sys.argv[2]], int(sys.argv[3])
     print(
         json.dumps(pari(case, digits) if name == "PARI" else timed(CONTENDERS[name], case, digits))

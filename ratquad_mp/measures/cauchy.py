@@ -26,6 +26,13 @@ def gamma(x: Number) -> Number:
     return mp.gamma(x)
 
 
+def _log(z: Number) -> Number:
+    """MPC needs no table of arctangents for each new precision."""
+    if uses_gmpy2() and z.imag and max(abs(log2(z.real or 1)), abs(log2(z.imag))) < 1000:
+        return to_mpmath(gmpy2.log(to_gmpy2(z)))
+    return mp.log(z)
+
+
 def beta(p: Number, q: Number) -> Number:
     return gamma(p) * gamma(q) / gamma(p + q)
 
@@ -64,7 +71,7 @@ def jacobi_transform(p: Number, q: Number, z: Number, rest: Number) -> Number:
     if abs(rest) < abs(z):
         return -jacobi_transform(q, p, rest, z)
     if p == q == 1:
-        return mp.log(-rest / z)
+        return _log(-rest / z)
 
     def terms() -> list[Number]:
         a, b = p - 1, q - 1
