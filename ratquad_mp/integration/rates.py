@@ -57,7 +57,7 @@ class Course:
             return n1 + (bits - bits1) * (n1 - n0) / (bits1 - bits0)
         # The bits grow like a power of n: 1 for a pole, less for a branch point at an end or on
         # a half line, and more for an entire function. Early on, that power is exaggerated.
-        power = min(1.25, max(0.1, math.log(bits1 / bits0) / math.log(n1 / n0)))
+        power = min(1.25 if n0 < 20 else 1.6, max(0.1, math.log(bits1 / bits0) / math.log(n1 / n0)))
         return float(n1 * min(1e9, bits / bits1) ** (1 / power))
 
     @property
