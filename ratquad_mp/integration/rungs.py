@@ -87,8 +87,8 @@ def _closed_rule(
     measure: Measure, poles: Poles, n: int, accuracy: int, bits: int
 ) -> tuple[list[Number], list[Number]]:
     recurrence = modified_recurrence(measure, poles, n, Method(sum_bits=accuracy))
+    is_even = are_symmetric(measure, poles)
     if ends := [end.number() for end in measure._ends if isinstance(end, Exact)]:
         closed = with_fixed_nodes(recurrence, ends)
-        symmetric = are_symmetric(measure, poles)
-        recurrence = Recurrence(recurrence.alpha, closed.beta) if symmetric else closed
-    return rational_rule(recurrence, poles, bits=bits)
+        recurrence = Recurrence(recurrence.alpha, closed.beta) if is_even else closed
+    return rational_rule(recurrence, poles, bits=bits, is_even=is_even)

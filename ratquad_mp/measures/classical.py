@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from functools import cached_property, lru_cache, reduce
+from itertools import accumulate, pairwise, repeat
+from operator import add, mul
 from typing import Any
 
 from mpmath import mp
@@ -38,6 +40,13 @@ def _positive_rate(value: Value) -> Exact:
     if rate.sign <= 0:
         raise InputError(f"rate = {rate} is not positive, so the measure has no finite mass.")
     return rate
+
+
+def _whole_numbers(n: int) -> list[Number]:
+    """0, ..., n − 1 in the arithmetic in force. An int would be converted anew at each use."""
+    if n.bit_length() > mp.prec:  # counting would stall
+        return [*map(number, range(n))]
+    return [*accumulate(repeat(number(1), n - 1), initial=number(0))]
 
 
 def _offset(point: Exact) -> Tree:
@@ -179,17 +188,19 @@ class Jacobi(Classical):
         middle, r, half2 = self._origin.number(), p + q, half * half
         beta = [self._rounded_mass(), 4 * half2 * p * q / (r * r * (r + 1))]
         if p == q == 1:
-            beta += [half2 * (k * k) / (4 * k * k - 1) for k in range(2, n)]
+            limit = half2 / 4
+            beta += [limit + limit / (4 * k * k - 1) for k in range(2, n)]
         else:
-            for k in range(2, n):
-                s = r + (2 * k - 2)
-                top = half2 * (4 * k) * (p + (k - 1)) * (q + (k - 1)) * (r + (k - 2))
-                beta.append(top / (s * s * (s * s - 1)))
+            k, scale = _whole_numbers(n), 4 * half2
+            for j in range(2, n):
+                s = (t := r + k[j - 2]) + k[j]
+                top = scale * k[j] * (p + k[j - 1]) * (q + k[j - 1]) * t
+                beta.append(top / ((s2 := s * s) * (s2 - k[1])))
         if self._symmetric:
             return Recurrence([middle] * n, beta[:n])
         skew = half * (self._beta - self._alpha).number()
         scale = skew * (self._alpha + self._beta).number()
-        alpha = [middle + scale / ((r + (2 * k - 2)) * (r + 2 * k)) for k in range(1, n)]
+        alpha = [middle + scale / (s * t) for s, t in pairwise(r + 2 * j for j in range(n))]
         return Recurrence([middle + skew / r, *alpha], beta[:n])
 
     def _transform(self, z: Number) -> Number:
@@ -250,7 +261,9 @@ class Laguerre(Classical):
 
     def _recurrence(self, n: int) -> Recurrence:
         p, a, rate = (self._alpha + 1).number(), self._a.number(), self._decay.number()
-        alpha, beta = [p + 2 * k for k in range(n)], [k * (p + (k - 1)) for k in range(1, n)]
+        k = _whole_numbers(n)
+        sums = [p + j for j in k]
+        alpha, beta = [*map(add, sums, k)], [*map(mul, sums, k[1:])]
         if a or rate != 1:
             rate2 = rate * rate
             alpha, beta = [a + x / rate for x in alpha], [x / rate2 for x in beta]

@@ -14,7 +14,8 @@ Then LU + z is the Jacobi matrix of dλ/(t − z). The pivots can be found in ei
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import mul
 
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number
@@ -55,21 +56,29 @@ def divide_by_linear_factor(
     )
 
 
-def divide_by_even_factor(beta: Sequence[Number], c: Number) -> list[Number]:
-    """The β's of dλ/(t² + c), upward, for a measure that is even about 0. Costs 5N operations.
+def divide_by_even_factors(
+    beta: Sequence[Number], factors: Iterable[tuple[Number, int | None]]
+) -> list[Number]:
+    """The β's of dλ/∏(t² + c), upward, for a measure that is even about 0.
 
+    Each c comes with the number of terms that are wanted after it, and costs 4N operations.
     This is the quadratic factor with x = 0, for which u and p vanish. c = y² is negative for a
     pair of real poles.
     """
-    inverse, g, one = 1 / c, 0, c / c
-    rows = []  # w_k and g_k
-    for b in reversed(beta):
-        w = one + g
-        g = b * inverse / w
-        rows.append((w, g))
-    rows.reverse()
-    later = [c * g * w for (w, _), (_, g) in zip([(1, 0), *rows], rows[1:], strict=False)]
-    return [g, *later]
+    mass, *scaled = beta
+    scale = one = mass / mass  # β_k = scale · scaled_k, which saves a product in each term
+    for c, terms in factors:
+        ratio, g = scale / c, 0
+        ws, gs = [], []
+        for b in reversed(scaled):
+            w = one + g
+            g = b * ratio / w
+            ws.append(w)
+            gs.append(g)
+        ws += [one + g, one]
+        mass /= c * ws[-2]
+        scale, scaled = c, [*map(mul, gs[: -terms if terms else None : -1], reversed(ws))]
+    return [mass, *[scale * b for b in scaled]]
 
 
 def divide_by_quadratic_factor(
@@ -86,13 +95,13 @@ def divide_by_quadratic_factor(
         α̂_k = α_k + s_k − s_{k+1},    β̂_k = β_{k−1} r_k/r_{k−1},    r_k = g_k/w_{k−1}.
     """
     alpha, beta = recurrence.alpha, recurrence.beta
-    y2 = y * y
+    y2, shifted = y * y, [a - x for a in alpha] if x else alpha
     rows = []  # u_k, w_k, p_{k+1}, g_{k+1}
     if cauchy is None:
         p = g = 0 * y2
         one = g + 1  # an int would be converted anew at each use
-        for a, b in zip(reversed(alpha), reversed(beta), strict=True):
-            u, w = a - x - p, one + g
+        for a, b in zip(reversed(shifted), reversed(beta), strict=True):
+            u, w = a - p, one + g
             rows.append((u, w, p, g))
             c = b / (u * u + y2 * w * w)
             p, g = c * u, c * w
@@ -101,10 +110,10 @@ def divide_by_quadratic_factor(
     else:
         p = cauchy.real
         mass = g = cauchy.imag / y
-        for a, b in zip(alpha, beta, strict=True):
+        for a, b in zip(shifted, beta, strict=True):
             c = b / (p * p + y2 * g * g)
             u, w = c * p, c * g
-            p, g = a - x - u, w - 1
+            p, g = a - u, w - 1
             rows.append((u, w, p, g))
     new_alpha, new_beta = [], [mass]
     s, earlier = 0, mass

@@ -59,6 +59,11 @@ def uses_gmpy2() -> bool:
     return _use_gmpy2.get()
 
 
+_CONTEXT = gmpy2.context(
+    trap_overflow=True, trap_underflow=True, trap_invalid=True, trap_divzero=True
+)
+
+
 class working:
     """Round every operation of both libraries to `bits`, and restore their state on exit."""
 
@@ -66,13 +71,8 @@ class working:
         self._bits = bits
 
     def __enter__(self) -> None:
-        context = gmpy2.context(
-            precision=self._bits,
-            trap_overflow=True,
-            trap_underflow=True,
-            trap_invalid=True,
-            trap_divzero=True,
-        )
+        context = _CONTEXT.copy()
+        context.precision = self._bits
         self._lock = _lock
         self._lock.acquire()
         self._saved = mp.prec, gmpy2.get_context()
@@ -120,8 +120,8 @@ def to_gmpy2(x: Number) -> Number:
 
 def _from_raw(raw: Any) -> Number:
     sign, mantissa, exponent, length = raw
-    if not mantissa and exponent:
-        return gmpy2.mpfr(libmp.to_float(raw))
+    if not mantissa:
+        return gmpy2.mpfr(libmp.to_float(raw)) if exponent else gmpy2.zero()
     if abs(exponent) + length > _MPFR_EXPONENTS:
         raise gmpy2.OverflowResultError("the exponent is outside mpfr's range")
     value = gmpy2.mpfr(-mantissa if sign else mantissa)

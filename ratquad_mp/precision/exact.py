@@ -25,6 +25,10 @@ _I: Tree = ("name", "i")
 _MAX_RATIONAL_BITS = 2**20  # a larger power is kept as a power, and never written out
 
 
+def _nonzero(terms: Terms) -> Terms:
+    return terms if all(terms.values()) else {atom: c for atom, c in terms.items() if c}
+
+
 class Exact:
     """A complex number whose two parts are rational combinations of real constants.
 
@@ -35,8 +39,7 @@ class Exact:
     __slots__ = ("_hash", "_imag", "_known", "_real", "_rounded")
 
     def __init__(self, real: Terms, imag: Terms | None = None) -> None:
-        self._real = {atom: c for atom, c in real.items() if c}
-        self._imag = {atom: c for atom, c in imag.items() if c} if imag else {}
+        self._real, self._imag = _nonzero(real), _nonzero(imag or {})
         self._hash: int | None = None
         self._known: tuple[int, Number] = (0, None)
         self._rounded: tuple[int, Number] = (0, None)
@@ -76,7 +79,7 @@ class Exact:
         return Exact(self._imag)
 
     def conjugate(self) -> Exact:
-        return Exact(self._real, _combine({}, 0, self._imag, -1))
+        return Exact(self._real, _combine({}, 0, self._imag, -1)) if self._imag else self
 
     @property
     def fraction(self) -> Any:
@@ -119,7 +122,7 @@ class Exact:
         bits, value = self._rounded
         if bits != mp.prec:
             if (fraction := self.fraction) is None:
-                value = to_gmpy2(self.value())
+                value = to_gmpy2(self._at_least(mp.prec + 8))
             else:
                 value = mpfr(fraction, mp.prec)
             self._rounded = mp.prec, value
@@ -132,7 +135,7 @@ class Exact:
 
     def _at_least(self, bits: int) -> Number:
         if self._known[0] < bits:
-            bits += -bits % 128  # so that a slightly higher precision finds it known
+            bits += 64 + -bits % 64  # so that a slightly higher precision finds it known
             real, imag = accurate_sum(self._real, bits), accurate_sum(self._imag, bits)
             self._known = bits, mp.make_mpc((real._mpf_, imag._mpf_)) if imag else real
         return self._known[1]
@@ -141,12 +144,13 @@ class Exact:
         return self._scaled(-1, 0)
 
     def __add__(self, other: Exact | int) -> Exact:
-        return self._plus(1, exact(other))
+        return self.plus(1, exact(other))
 
     def __sub__(self, other: Exact | int) -> Exact:
-        return self._plus(-1, exact(other))
+        return self.plus(-1, exact(other))
 
-    def _plus(self, c: int, other: Exact) -> Exact:
+    def plus(self, c: int, other: Exact) -> Exact:
+        """This number + c · other."""
         return Exact(
             _combine(self._real, 1, other._real, c), _combine(self._imag, 1, other._imag, c)
         )
@@ -195,7 +199,7 @@ ZERO, ONE, IMAGINARY_UNIT = Exact({}), Exact({UNIT: mpq(1)}), Exact({}, {UNIT: m
 
 def _combine(a: Terms, x: Any, b: Terms, y: Any) -> Terms:
     """x·a + y·b."""
-    terms = {atom: x * c for atom, c in a.items()} if x else {}
+    terms = dict(a) if x == 1 or not a else {atom: x * c for atom, c in a.items()} if x else {}
     if y:
         for atom, c in b.items():
             terms[atom] = terms.get(atom, 0) + y * c

@@ -10,7 +10,7 @@ from mpmath import libmp, mp
 
 from ratquad_mp.errors import InputError
 from ratquad_mp.precision.arithmetic import Number, log2, working
-from ratquad_mp.precision.evaluation import UNDEFINED, accurate_part, rational, zero_bits
+from ratquad_mp.precision.evaluation import UNDEFINED, accurate_part, zero_bits
 from ratquad_mp.precision.syntax import Tree, literal, unparse
 
 Terms: TypeAlias = Mapping[Tree, Any]
@@ -35,28 +35,35 @@ def _atom_float(atom: Tree) -> float:
 
 
 def float_sum(terms: Terms) -> float | None:
-    try:
-        parts = [float(c) * _atom_float(atom) for atom, c in terms.items()]
-    except OverflowError:
-        return None
-    total = sum(parts)
-    return total if all(1e-100 < abs(x) < min(1e100, 1000 * abs(total)) for x in parts) else None
+    """Σ c·atom in floats, or None if a term is extreme or the sum cancels."""
+    total = size = 0.0
+    for atom, c in terms.items():
+        try:
+            term = float(c) * _atom_float(atom)
+        except OverflowError:
+            return None
+        if not 1e-100 < abs(term) < 1e100:
+            return None
+        total, size = total + term, size + abs(term)
+    return total if size <= 1000 * abs(total) else None
+
+
+def _product(atom: Tree, c: Any, bits: int) -> Number:
+    x = libmp.fone if atom == UNIT else atom_value(atom, bits)._mpf_
+    p, q = (libmp.from_man_exp(libmp.MPZ(k), 0) for k in (c.numerator, c.denominator))
+    return mp.make_mpf(libmp.mpf_div(libmp.mpf_mul(x, p), q, bits, "n"))
 
 
 def accurate_sum(terms: Terms, bits: int) -> Number:
     """Σ c·atom to `bits`, at whatever precision its cancellation demands."""
     if not terms:
         return mp.zero
-    if len(terms) == 1 and UNIT in terms:
-        q = terms[UNIT]
-        p, d = libmp.MPZ(q.numerator), libmp.MPZ(q.denominator)
-        return mp.make_mpf(libmp.from_rational(p, d, bits, "n"))
     precision = bits + 32
+    if len(terms) == 1:
+        return _product(*next(iter(terms.items())), precision)
     while True:
+        parts = [_product(atom, c, precision) for atom, c in terms.items()]
         with working(precision):
-            parts = [rational(c) * atom_value(atom, precision) for atom, c in terms.items()]
-            if len(parts) == 1:
-                return parts[0]
             total = mp.fsum(parts)
         if log2(total) >= max(map(log2, parts)) - (precision - bits - 8):
             return total

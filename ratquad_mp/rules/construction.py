@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
 from ratquad_mp.errors import BreakdownError, InputError
@@ -75,10 +76,17 @@ def rational_rule(
     recurrence: Recurrence,
     poles: Poles,
     seeds: Sequence[Number] | None = None,
+    *,
     bits: int | None = None,
+    is_even: bool = False,
 ) -> NodesAndWeights:
-    """The Gauss rule of dλ/|ω|, turned into a rule for dλ by (1.7)."""
+    """The Gauss rule of dλ/|ω|, turned into a rule for dλ by (1.7).
+
+    If dλ and ω are even about one point, then half of the weights give the rest.
+    """
     nodes, weights = nodes_and_weights(recurrence, seeds, bits=bits)
     if poles:
-        weights = [w * d for w, d in zip(weights, denominators(poles, nodes), strict=True)]
+        half = len(nodes) // 2 if is_even else 0
+        upper = [*map(mul, weights[half:], denominators(poles, nodes[half:]))]
+        weights = upper[::-1][:half] + upper
     return nodes, weights

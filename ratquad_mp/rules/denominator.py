@@ -17,11 +17,12 @@ from ratquad_mp.rules.poles import Poles
 
 def denominators(poles: Poles, nodes: Sequence[Number]) -> list[Number]:
     """∏|t − pole| at each node."""
-    real, pairs = [], []
+    real = []
+    pairs: dict[Number, list[Number]] = {}  # each y², by x, which a family often shares
     for pole in poles:
         z = pole.location.number()
         if pole.is_pair:
-            pairs += [(z.real, z.imag * z.imag)] * pole.multiplicity
+            pairs.setdefault(z.real, []).extend([z.imag * z.imag] * pole.multiplicity)
         else:
             real += [z] * pole.multiplicity
         if pole.is_in_gap and z in nodes:
@@ -29,11 +30,15 @@ def denominators(poles: Poles, nodes: Sequence[Number]) -> list[Number]:
                 f"a node of this rule falls on the pole {brief(z)}, in a gap of the support, "
                 "so the rule does not exist. Take one node more or fewer."
             )
-    return [
-        abs(math.prod([t - x for x in real]))
-        * math.prod([(d := t - x) * d + y2 for x, y2 in pairs])
-        for t in nodes
-    ]
+
+    def product(t: Number) -> Number:
+        factors = [t - x for x in real]
+        for x, squares in pairs.items():
+            d2 = (d := t - x) * d
+            factors += [d2 + y2 for y2 in squares]
+        return abs(math.prod(factors))
+
+    return [*map(product, nodes)]
 
 
 def normalization(poles: Poles) -> Number:

@@ -7,7 +7,7 @@ so it is divided out downward, from the Cauchy transform, and pays in guard bits
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from mpmath import mp
@@ -16,7 +16,7 @@ from ratquad_mp._progress import steps
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical
 from ratquad_mp.orthopoly.division import (
-    divide_by_even_factor,
+    divide_by_even_factors,
     divide_by_linear_factor,
     divide_by_quadratic_factor,
 )
@@ -96,13 +96,16 @@ def _upward(recurrence: Recurrence, poles: Iterable[tuple[Pole, int]]) -> Recurr
 def _upward_even(
     measure: Measure, recurrence: Recurrence, poles: Iterable[tuple[Pole, int]]
 ) -> Recurrence:
-    beta, origin = recurrence.beta, measure._origin.number()
-    for pole, kept in poles:
-        z = pole.location.number()
-        c = z.imag * z.imag if pole.is_pair else (z - origin) * (origin - z)
-        for _ in range(pole.multiplicity):
-            beta = divide_by_even_factor(beta, c)
-        beta = beta[:kept]
+    origin = measure._origin.number()
+
+    def factors() -> Iterator[tuple[Number, int | None]]:
+        for pole, kept in poles:
+            z = pole.location.number()
+            c = z.imag * z.imag if pole.is_pair else (z - origin) * (origin - z)
+            yield from [(c, None)] * (pole.multiplicity - 1)
+            yield c, kept
+
+    beta = divide_by_even_factors(recurrence.beta, factors())
     return Recurrence([origin] * len(beta), beta)
 
 

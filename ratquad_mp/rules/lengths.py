@@ -40,10 +40,14 @@ def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: i
     gain counts from the first term. On a half line that makes the tails three times shorter.
     They still grow with n, so that two rules do not share their error.
     """
-    needs = (bits + _crowding(bits, pole.multiplicity - 1) for pole in poles)
-    pairs = zip(poles, needs, strict=True)
-    sizes = (_length(measure, pole, 0, need, limit, errs_long=False) for pole, need in pairs)
-    return [max(size, n) + n // 3 for size in sizes]
+
+    def size(pole: Pole) -> float:
+        needed = bits + _crowding(bits, pole.multiplicity - 1)
+        if (n - 1) * measure._rate(pole.position, n) >= needed:
+            return n
+        return max(n, _length(measure, pole, 0, needed, limit, errs_long=False))
+
+    return [size(pole) + n // 3 for pole in poles]
 
 
 def _crowding(bits: int, others: int) -> float:

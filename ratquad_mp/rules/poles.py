@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import chain
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 from mpmath import mp
@@ -53,6 +55,11 @@ class Pole:
 
     def __hash__(self) -> int:
         return self.location._hash or hash(self.location)
+
+    def times(self, multiplicity: int) -> Pole:
+        if multiplicity == self.multiplicity:
+            return self
+        return Pole(**vars(self) | {"multiplicity": multiplicity})
 
     @property
     def degree(self) -> int:
@@ -104,7 +111,7 @@ class _Formula:
     def __call__(self, k: int) -> Exact:
         if self._progression:
             first, step = self._progression
-            return first + step * (k - 1)
+            return first.plus(k - 1, step)
         return self._member(k)
 
     def _member(self, k: int) -> Exact:
@@ -210,9 +217,7 @@ def _describe(measure: Measure, z: Exact) -> Pole:
 
 def seen_from(measure: Measure, poles: Poles) -> Poles:
     """The same poles, described for another measure, such as one summand of a sum."""
-    return tuple(
-        replace(_describe(measure, p.location), multiplicity=p.multiplicity) for p in poles
-    )
+    return tuple(_describe(measure, p.location).times(p.multiplicity) for p in poles)
 
 
 class PoleSet:
@@ -223,6 +228,7 @@ class PoleSet:
         self.is_endless = not all(isinstance(entry, Exact) for entry in listed)
         self._met: dict[Hashable, list[Pole]] = {}
         self._members: list[list[tuple[Pole, int]]] = [[] for _ in listed]
+        self._ranked: list[Pole] = []  # of the members met so far; emptied when one is added
         self._choices: dict[tuple[int, bool], tuple[Poles, Pole | None]] = {}
         with working(64):
             for index, entry in enumerate(listed):
@@ -240,13 +246,14 @@ class PoleSet:
         rough = z.approximate() or z.rough
         side = -1 if rough.imag < 0 else 1
         upper = z.conjugate() if side < 0 else z
-        alike = self._met.setdefault(
-            (rough.real > 0, *(round(log2(x), 7) for x in (rough.real, rough.imag))), []
-        )
-        pole = next((p for p in alike if _are_equal(p.location, upper)), None)
-        if pole is None:
+        key = rough.real > 0, round(log2(rough.real), 7), round(log2(rough.imag), 7)
+        for pole in (alike := self._met.setdefault(key, [])):
+            if pole.location == upper or (pole.location - upper).is_zero:
+                break
+        else:
             alike.append(pole := _describe(self.measure, upper))
         members.append((pole, side))
+        self._ranked = []
 
     def _is_approaching(self, index: int) -> bool:
         """Whether a family may have nearer members to come. It may alternate between sides."""
@@ -271,12 +278,13 @@ class PoleSet:
     def _choose(self, m: int, definite: bool) -> tuple[Poles, Pole | None]:
         families = [i for i, entry in enumerate(self.entries) if not isinstance(entry, Exact)]
         while True:
-            met = (member for members in self._members for member in members)
-            ranked = sorted(met, key=lambda member: member[0].clearance)
-            chosen, omitted = _leading(ranked, m, definite)
+            self._ranked = self._ranked or sorted(
+                _distinct(chain(*self._members)), key=attrgetter("clearance")
+            )
+            counts, omitted = _leading(self._ranked, m, definite)
             unfinished = [i for i in families if self._may_add(i, omitted, m)]
             if not unfinished:
-                return chosen, omitted
+                return tuple(pole.times(count) for pole, count in counts.values()), omitted
             for index in unfinished:
                 for _ in range(2 + len(self._members[index]) // 5):
                     self._extend(index)
@@ -290,10 +298,6 @@ class PoleSet:
         return bool(min(pole.clearance for pole, _ in members[-2:]) <= omitted.clearance)
 
 
-def _are_equal(z: Exact, w: Exact) -> bool:
-    return z == w or (z - w).is_zero
-
-
 def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:
     """One Pole for each unit of multiplicity: a listed conjugate is not counted again."""
     listed: dict[int, int] = {}  # a PoleSet has one Pole for each location, so its id will do
@@ -304,18 +308,20 @@ def _distinct(members: Iterable[tuple[Pole, int]]) -> Iterable[Pole]:
             yield pole
 
 
-def _leading(ranked: list[tuple[Pole, int]], m: int, definite: bool) -> tuple[Poles, Pole | None]:
-    listed: dict[Pole, int] = {}
-    omitted = None
-    for pole in _distinct(ranked):
-        count = listed.get(pole, 0)
-        m -= 2 * (1 - count % 2) if definite and pole.is_in_gap else 1 + pole.is_pair
+def _leading(
+    ranked: list[Pole], m: int, definite: bool
+) -> tuple[dict[int, tuple[Pole, int]], Pole | None]:
+    """By its id, each pole that fits into m with its multiplicity; and the first that does not."""
+    counts: dict[int, tuple[Pole, int]] = {}
+    met: dict[int, int] = {}
+    for pole in ranked:
+        count = met[id(pole)] = met.get(id(pole), 0) + 1
+        is_doubled = definite and pole.is_in_gap
+        m -= 2 * (count % 2) if is_doubled else 1 + pole.is_pair
         if m < 0:
-            omitted = pole
-            break
-        listed[pole] = count + 1
-    orders = ((p, s + (s % 2 if definite and p.is_in_gap else 0)) for p, s in listed.items())
-    return tuple(p if s == 1 else replace(p, multiplicity=s) for p, s in orders), omitted
+            return counts, pole
+        counts[id(pole)] = pole, count + (is_doubled and count % 2)
+    return counts, None
 
 
 @lru_cache(maxsize=64)
