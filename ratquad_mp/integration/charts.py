@@ -8,7 +8,15 @@ from contextlib import suppress
 
 from mpmath import mp
 
-from ratquad_mp.precision.arithmetic import OUT_OF_RANGE, Number, log2, number, to_mpmath, working
+from ratquad_mp.precision.arithmetic import (
+    OUT_OF_RANGE,
+    Number,
+    log2,
+    number,
+    product,
+    to_mpmath,
+    working,
+)
 from ratquad_mp.precision.exact import ONE, Exact, from_tree
 from ratquad_mp.precision.integrand import Integrand
 from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry
@@ -26,16 +34,16 @@ class Chart:
         integrand: Integrand,
         density: Callable[[Number], Number] | None = None,
         hints: tuple[Entry, ...] = (),
+        branches: tuple[Exact, ...] = (),
     ) -> None:
         self.integrand, self._density = integrand, density
-        self.hints = hints
-        """The poles of F that are known beforehand."""
+        self.hints, self.branches = hints, branches
+        """The poles and the real branch points of F that are known beforehand."""
 
     def __call__(self, v: Number) -> Number:
         """F(v) at the working precision, in either arithmetic."""
-        if self._density:
-            return to_mpmath(self.integrand(v)) * self._density(v)
-        return self.integrand(v)
+        y = self.integrand(v)
+        return product(y, self._density(v)) if self._density else y
 
     def known_poles(self) -> list[Exact]:
         """The hints, with the first members for each family."""

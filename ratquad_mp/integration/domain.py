@@ -12,11 +12,12 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.landmarks import landmarks
 from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.rates import nodes_for_branches
 from ratquad_mp.integration.reading import Range, cuts, spikes
-from ratquad_mp.integration.whole import Masses, Whole
+from ratquad_mp.integration.whole import Masses, Whole, most_nodes
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical, Legendre
-from ratquad_mp.precision.arithmetic import Number, to_mpmath, working
+from ratquad_mp.precision.arithmetic import Number, product, to_mpmath, working
 from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.ends import End, ascending, exact_end, precedes
 from ratquad_mp.precision.exact import ONE, Exact, Value
@@ -69,10 +70,11 @@ def first_pieces(
             return [Masses(integrand, span.factor, measure)]
         return [Whole(integrand, span.factor, ranked, None)]
     hints, crossed = _sorted_out(given, a, b, options)
-    inner = crossed
+    inner, branches = crossed, tuple[Exact, ...]()
     if integrand.expression:
         marks, ends = landmarks(integrand.expression.tree), Range(a, b)
         inner = crossed + cuts(marks, ends, goal, bool(measure and not given))
+        branches = marks.branches
         listed = [z for z in hints if isinstance(z, Exact)]
         found = spikes(marks, ends, goal) if options.search else []
         hints += tuple(z for z in found if not any(_are_alike(z, w) for w in listed))
@@ -84,19 +86,21 @@ def first_pieces(
         from ratquad_mp.integration.layout import laid_out
 
         density = partial(_density, span) if span.measure else None
-        return laid_out(Chart(integrand, density, hints), points, goal, options)
+        return laid_out(Chart(integrand, density, hints, branches), points, goal, options)
 
     if not measure and given and isinstance(a, Exact) and isinstance(b, Exact):
         measure = Legendre(a, b)
     if len(points) == 2 and isinstance(measure, Classical):
-        return [Whole(integrand, span.factor, pole_set(measure, hints), panels)]
+        ranked = pole_set(measure, hints)
+        if nodes_for_branches(measure, branches, goal.bits)[0] <= most_nodes(goal):
+            return [Whole(integrand, span.factor, ranked, panels)]
     return panels()
 
 
 def _density(span: Span, t: Number) -> Number:
     assert span.measure
-    w = to_mpmath(span.measure._density(t if isinstance(span.measure, Classical) else to_mpmath(t)))
-    return w if span.factor is ONE else span.factor.value() * w
+    w = span.measure._density(t if isinstance(span.measure, Classical) else to_mpmath(t))
+    return w if span.factor is ONE else product(span.factor.value(), w)
 
 
 def _are_alike(z: Exact, w: Exact) -> bool:

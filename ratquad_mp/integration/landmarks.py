@@ -7,6 +7,7 @@ a width, and a narrow bump on a broad background is something that no sample nee
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.exact import IMAGINARY_UNIT, ONE, ZERO, Exact, exact, from_tree
 from ratquad_mp.precision.syntax import Tree, mentions, subtrees
 
-_KINKED = frozenset("abs fabs sign sqrt cbrt log ln log2 log10 root nthroot".split())  # noqa: SIM905
+_KINKED = "abs", "fabs", "sign"
+_BRANCHED = "sqrt", "cbrt", "log", "ln", "log2", "log10", "root", "nthroot"
 _SATURATING = frozenset("exp expm1 sinh cosh tanh sech csch coth erf erfc atan npdf ncdf".split())  # noqa: SIM905
 _MAX_ORDER = 64
 
@@ -30,27 +32,36 @@ class Landmarks(NamedTuple):
     """Where a part of it turns from one behaviour to another, and over what width."""
     poles: Counter[Exact]
     """Zeros of denominators, with their orders."""
+    branches: tuple[Exact, ...] = ()
+    """The real branch points. Unlike the other kinks, they slow a rule that stops short of them."""
 
 
 @lru_cache(maxsize=128)
 def landmarks(tree: Tree) -> Landmarks:
     if mentions(tree, "inf"):
         return Landmarks([], [], Counter())
+    kinks: list[Exact] = []
     branches: list[Exact] = []
     features = []
     for head, *operands in (part for part in subtrees(tree) if mentions(part, "t")):
-        if head in _KINKED or (head == "**" and _whole(operands[1]) is None):
+        is_power = head == "**" and _whole(operands[1]) is None
+        if head in _KINKED or (is_power and _is_high(operands[1])):
+            kinks += _zeros(operands[0])
+        elif head in _BRANCHED or is_power:
             branches += _zeros(operands[0])
         if head in ("min", "max"):
-            branches += _zeros(("+", operands[0], ("neg", operands[1])))
+            kinks += _zeros(("+", operands[0], ("neg", operands[1])))
         if head in ("npdf", "ncdf") and len(operands) == 3:
             operands = [("/", ("+", operands[0], ("neg", operands[1])), operands[2])]
         if head in _SATURATING or head == "**":
             features += _features(operands[-1])
     poles = _poles(tree)
-    real = [z.real for z in (*branches, *poles) if not z.rough.imag]
-    features += [(z.real, abs(z.rough.imag)) for z in branches if z.rough.imag]
-    return Landmarks(real, features, poles)
+    features += [(z.real, abs(z.rough.imag)) for z in kinks + branches if z.rough.imag]
+    return Landmarks([*_real([*kinks, *branches, *poles])], features, poles, (*_real(branches),))
+
+
+def _real(points: list[Exact]) -> Iterator[Exact]:
+    return (z.real for z in points if not z.rough.imag)
 
 
 def _features(argument: Tree) -> list[tuple[Exact, Number]]:
@@ -68,6 +79,11 @@ def _features(argument: Tree) -> list[tuple[Exact, Number]]:
 def _whole(tree: Tree) -> int | None:
     value = None if mentions(tree, "t") else from_tree(tree).fraction
     return int(value) if value is not None and value.denominator == 1 else None
+
+
+def _is_high(exponent: Tree) -> bool:
+    """Whether a power is so high that its branch point may be too faint to slow a rule."""
+    return not mentions(exponent, "t") and from_tree(exponent).rough.real > 4
 
 
 def _polynomial(tree: Tree, through_abs: bool = False) -> list[Exact] | None:

@@ -14,6 +14,7 @@ from ratquad_mp.integration.charts import Chart, Folded
 from ratquad_mp.integration.goal import Estimate, Goal
 from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
 from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.rates import nodes_for_branches
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.sampler import Sampler, Unbounded, end_depth
 from ratquad_mp.integration.shape import highest_peak, is_oscillating
@@ -27,6 +28,7 @@ from ratquad_mp.rules.poles import Poles, locations, pole_set
 # 4.5 bits a node. Matching it would cost more than it saves.
 _NEAR_ELLIPSE = 5
 _STRICT_ELLIPSE = 2.1  # 0.9 bits a node; short of this, a cut or two does as well as matching
+MOST_UNEVEN = 0.5  # a singularity at the near end leaves the larger part 3 bits a node
 _LEAST_THRIFT = 27
 _MOST_HINTS = 24  # where more poles than this are near, splitting is cheaper than matching
 
@@ -62,6 +64,8 @@ class Panel(Piece):
     """Towards which end a cut has just been made, if this is the larger part that it left."""
     is_sliver: bool = False
     """Whether it was cut out around a singular point, for being too small to matter."""
+    is_crowded: bool = field(default=False, init=False)
+    """Whether what is known beforehand lies too near for any one rule."""
     blocked: Exact | None = field(default=None, init=False)
     """A node at which F turned out to be infinite."""
     is_slowing: bool = field(default=False, init=False)
@@ -126,10 +130,6 @@ class Panel(Piece):
         return locations(tuple(p for p in chosen if _is_near(p.position, is_strict=True)))
 
     @property
-    def is_crowded(self) -> bool:
-        return self._hinted is None
-
-    @property
     def known_poles(self) -> list[Exact]:
         return [*self.poles, *(z for z in self._hinted or () if z.rough.imag >= 0)]
 
@@ -143,7 +143,7 @@ class Panel(Piece):
             return tuple(s for s in upper if _is_near(s.rough, is_strict))
 
     def assess(self, goal: Goal) -> None:
-        self.was_enough = False
+        self.was_enough, self.is_crowded = False, self._hinted is None
         if self.is_crowded:
             return
         ranked = pole_set(self.measure, self.near_poles)
@@ -151,8 +151,16 @@ class Panel(Piece):
         # A rule costs n², so past this size a cut is cheaper, unless it is one that others share.
         is_shared = not (self.depth or self.near_poles) and self.measure._symmetric
         largest = max(self.first, 30 + goal.accuracy // (2 if is_shared else 4))
+        branches = ((x - self.middle) / self.half for x in self.chart.branches)
+        wanted, s = nodes_for_branches(
+            self.measure, branches, goal.bits if self.is_thrifty else goal.accuracy
+        )
+        if wanted > largest:
+            self.is_crowded, self.cut = True, math.copysign(MOST_UNEVEN, s)
+            return
+        first = max(self.first, int(wanted)) if self.depth else self.first
         try:
-            estimate = ladder.climb(self.first, largest, self.is_patient, self._thrift(goal))
+            estimate = ladder.climb(first, largest, self.is_patient, self._thrift(goal))
         except Unbounded as error:
             self.blocked, self.estimate = self.point(error.place), Estimate()
             return

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
+from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.exact import Exact
-from ratquad_mp.rules.lengths import gain
+from ratquad_mp.rules.lengths import gain, nodes_to_gain
 from ratquad_mp.rules.poles import PoleSet
 
 _ONSET_BITS = 8  # below this many, convergence has not begun
 _HEAD_START_BITS = 12  # what a sum may have before the rate applies, by luck or a small residue
+_LEAST_BRANCH_DISTANCE = 2.0**-24  # nearer, a logarithmic chart takes fewer samples than cuts do
 
 
 def foreseen(ranked: PoleSet, bits: int) -> int:
@@ -29,6 +32,16 @@ def foreseen(ranked: PoleSet, bits: int) -> int:
             break
         n *= min(8, wanted / max(gained, 1)) ** 0.9
     return round(n)
+
+
+def nodes_for_branches(measure: Measure, points: Iterable[Exact], bits: int) -> tuple[float, float]:
+    """The n at which the worst of these branch points allows `bits`, and its position.
+
+    Those on the support or very near it do not count: they are a matter for the ends.
+    """
+    off = (x for x in points if measure._distance(x) > _LEAST_BRANCH_DISTANCE * measure._unit)
+    positions = (measure._position(x).real for x in off)
+    return max(((nodes_to_gain(measure, x, bits), x) for x in positions), default=(0, 0))
 
 
 class Course:

@@ -13,7 +13,7 @@ from ratquad_mp.integration.ends import divergence, exponent_at, growth, is_simp
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import FIRST_NODES
 from ratquad_mp.integration.locating import Kind, locate
-from ratquad_mp.integration.panel import Edge, Panel
+from ratquad_mp.integration.panel import MOST_UNEVEN, Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.placing import distinct, place, spots_in
 from ratquad_mp.integration.search import on_range_bits
@@ -26,7 +26,6 @@ from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact
 
 SEARCHES = 3  # after this many in vain, a line of panels searches only where it sees a pole
 _OFF_CENTER = 2.0**-6 + 2.0**-17  # so that no cut falls on a round number, as poles like to
-_MOST_UNEVEN = 0.5  # a singularity at the near end leaves the larger part 3 bits a node
 _STARTED_BITS = 16
 _POLE_DEPTH = 24  # if this many cuts have not isolated it for the search, it is no pole
 
@@ -145,7 +144,7 @@ def _cut_at(panel: Panel, point: Exact, goal: Goal, options: Options) -> list[Pi
 def halved(panel: Panel, **changes: object) -> list[Piece]:
     # The larger part of an uneven cut has its trouble elsewhere, if it has failed again.
     s = -panel.cut if panel.cut * panel.cleared > 0.2 else panel.cut
-    cut, is_uneven = Edge(panel.point(s + _OFF_CENTER)), abs(s) == _MOST_UNEVEN
+    cut, is_uneven = Edge(panel.point(s + _OFF_CENTER)), abs(s) == MOST_UNEVEN
     return [
         panel.part(panel.left, cut, cleared=max(0, s) * is_uneven, **changes),
         panel.part(cut, panel.right, cleared=min(0, s) * is_uneven, **changes),
@@ -184,7 +183,7 @@ def _around_trouble(panel: Panel, goal: Goal, options: Options) -> list[Piece]:
         options.search and not is_floats and panel.depth < _POLE_DEPTH,
     )
     # Nodes crowd at the ends, so cut at the trouble, or as near it as leaves the other part easy.
-    panel.cut = max(-_MOST_UNEVEN, min(_MOST_UNEVEN, round(32 * float(low + high)) / 64 - 2.0**-6))
+    panel.cut = max(-MOST_UNEVEN, min(MOST_UNEVEN, round(32 * float(low + high)) / 64 - 2.0**-6))
     if kind is Kind.BROAD:
         return _enlarged(panel)
     if kind is Kind.LOCAL:

@@ -23,6 +23,11 @@ from ratquad_mp.precision.integrand import Integrand, Undefined
 from ratquad_mp.rules.poles import PoleSet, locations, pole_set
 
 
+def most_nodes(goal: Goal) -> int:
+    """A rule costs n², so past this size panels are cheaper."""
+    return 30 + goal.accuracy // 2
+
+
 @dataclass(eq=False)
 class Whole(Piece):
     """factor × ∫ f dλ, as the paper computes it."""
@@ -45,7 +50,7 @@ class Whole(Piece):
             sampler.end_depths = left, right
             ladder = Ladder(sampler, self.ranked, goal)
             try:
-                self.estimate = ladder.climb(FIRST_NODES, 30 + goal.accuracy // 2, patient=False)
+                self.estimate = ladder.climb(FIRST_NODES, most_nodes(goal), patient=False)
             except Unbounded:
                 return
             if self._rises_again(goal):

@@ -140,6 +140,16 @@ def number(x: Number) -> Number:
     return to_gmpy2(x) if uses_gmpy2() else +x
 
 
+def product(x: Number, y: Number) -> Number:
+    """x·y, where each may be in either arithmetic. It is an mpfr only if both are, and it fits."""
+    if type(x) is type(y) is MPFR:
+        try:
+            return x * y
+        except OUT_OF_RANGE:
+            pass
+    return to_mpmath(x) * to_mpmath(y)
+
+
 def precision_of(x: Number) -> int:
     """The bits to which operations on x are being rounded."""
     return int(gmpy2.get_context().precision if type(x) in (MPFR, MPC) else mp.prec)

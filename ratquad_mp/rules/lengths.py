@@ -23,6 +23,11 @@ def gain(measure: Measure, pole: Pole, n: int) -> float:
     return total
 
 
+def nodes_to_gain(measure: Measure, position: complex, bits: float, limit: int = 10**6) -> float:
+    """The Gauss points that gain `bits` on a singularity; inf if that is beyond `limit`."""
+    return _length(measure, position, 0, bits, limit, errs_long=False)
+
+
 def lengths(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> list[float]:
     """For each pole, the N that gives n terms to `bits`; inf if that is beyond `limit`."""
     spread = [
@@ -30,7 +35,10 @@ def lengths(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> li
         for pole in poles
         for z in (pole.position, pole.position.conjugate())[: 1 + pole.is_pair]
     ]
-    return [_length(measure, pole, n, _bits_needed(pole, spread, bits), limit) for pole in poles]
+    return [
+        _length(measure, pole.position, n, _bits_needed(pole, spread, bits), limit)
+        for pole in poles
+    ]
 
 
 def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> list[float]:
@@ -45,7 +53,7 @@ def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: i
         needed = bits + _crowding(bits, pole.multiplicity - 1)
         if (n - 1) * measure._rate(pole.position, n) >= needed:
             return n
-        return max(n, _length(measure, pole, 0, needed, limit, errs_long=False))
+        return max(n, nodes_to_gain(measure, pole.position, needed, limit))
 
     return [size(pole) + n // 3 for pole in poles]
 
@@ -71,12 +79,12 @@ def _bits_needed(pole: Pole, spread: list[tuple[complex, int, float]], bits: int
 
 
 def _length(
-    measure: Measure, pole: Pole, n: int, needed: float, limit: int, errs_long: bool = True
+    measure: Measure, position: complex, n: int, needed: float, limit: int, errs_long: bool = True
 ) -> float:
     k = n
     while k < limit:
         stride = 4 + k // 4
-        rate = measure._rate(pole.position, k + stride // (2 - errs_long))  # rates fall with k
+        rate = measure._rate(position, k + stride // (2 - errs_long))  # rates fall with k
         if rate * stride >= needed:
             return k + 1 + math.ceil(needed / rate)
         needed -= rate * stride

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import chain
 from operator import attrgetter
@@ -57,9 +57,8 @@ class Pole:
         return self.location._hash or hash(self.location)
 
     def times(self, multiplicity: int) -> Pole:
-        if multiplicity == self.multiplicity:
-            return self
-        return Pole(**vars(self) | {"multiplicity": multiplicity})
+        is_same = multiplicity == self.multiplicity
+        return self if is_same else replace(self, multiplicity=multiplicity)
 
     @property
     def degree(self) -> int:

@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 from mpmath import mp
+from oracles import assert_honest
 
 import ratquad_mp as rq
 from ratquad_mp.integration.charts import Chart
@@ -89,7 +90,7 @@ def test_peak_between_samples_is_bounded():
 
 
 def test_landmarks_of_a_formula():
-    kinks, features, poles = landmarks(parse("abs(t-2)*exp(-(t-5)^2/9)/(t^2+4)^3", ["t"]))
+    kinks, features, poles, _ = landmarks(parse("abs(t-2)*exp(-(t-5)^2/9)/(t^2+4)^3", ["t"]))
     assert (kinks, poles) == ([exact(2)], Counter({exact("2j"): 3, exact("-2j"): 3}))
     assert [(center, round(float(width), 9)) for center, width in features] == [(exact(5), 3)]
 
@@ -111,3 +112,17 @@ def test_find_poles_reports_true_poles_and_no_others(f, domain, poles):
 def test_find_poles_follows_a_long_family():
     found = sorted(z for z in rq.find_poles(mp.tan, (0, 40)) if 0 < z < 40)
     assert found == pytest.approx([(k + 0.5) * mp.pi for k in range(13)], rel=1e-14)
+
+
+def test_only_a_branch_point_that_slows_a_rule_is_listed():
+    tree = parse("log(t+1)*sqrt(2-t)*abs(t+3)*(t+4)^20.5/(t+5)", ["t"])
+    assert set(landmarks(tree).branches) == {exact(-1), exact(2)}
+
+
+def test_range_is_graded_towards_a_known_branch_point():
+    result = rq.integrate("log(1+t)", rq.Laguerre(), digits=30)
+    with mp.workdps(70):
+        assert_honest(result, mp.e * mp.e1(1), 30)
+    widths = [panel.b - panel.a for panel in result.panels if panel.n]
+    assert len(widths) > 2
+    assert widths == sorted(widths)
