@@ -11,6 +11,7 @@ from ratquad_mp.errors import ConvergenceError, InputError
 from ratquad_mp.integration.domain import Domain, Span, first_pieces, spans
 from ratquad_mp.integration.driver import SHARE_BITS, converge, total
 from ratquad_mp.integration.goal import Estimate, Goal
+from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.piece import Divergence, Options, Piece
 from ratquad_mp.integration.refusals import refusal, refusal_of_listed
 from ratquad_mp.integration.result import Part, Result
@@ -100,9 +101,9 @@ def integrate(
 
 
 def _vigilance(integrand: Integrand, bits: int) -> int:
-    """A formula is read for its spikes, so twice the bits are precaution enough."""
+    """If a formula has been read for its spikes, twice the bits are precaution enough."""
     doubling = max(0, bits - _MARGIN_BITS)
-    return min(doubling, _FULL_VIGILANCE) if integrand.expression else _FULL_VIGILANCE
+    return min(doubling, _FULL_VIGILANCE) if is_legible(integrand) else _FULL_VIGILANCE
 
 
 def _attempt(

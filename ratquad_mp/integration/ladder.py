@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from typing import NamedTuple
 
 from mpmath import mp
 
@@ -22,6 +23,16 @@ FIRST_NODES = 9
 _FLOAT_NOISE_BITS = 50  # two sums of double-precision values agree this well at best
 _RESOLVED_BITS = 8  # a pole that the rule leaves out must be this well damped by it
 _RESOLVED_DISTANCE_BITS = 7  # what SAFETY_BITS can spare for a near pole
+
+
+class Thrift(NamedTuple):
+    """While convergence is steady, vigilance ends at sums of so many nodes and bits."""
+
+    nodes: float = math.inf
+    bits: int = 0
+
+
+NO_THRIFT = Thrift()
 
 
 def _is_open(measure: Measure, side: int, sampler: Sampler) -> bool:
@@ -52,11 +63,12 @@ class Ladder:
         self._open_ends = [-side for side in (0, 1) if _is_open(ranked.measure, side, sampler)]
         self._needed = 0.0  # the bits to which two sums must agree, vigilance aside
 
-    def climb(self, first: int, largest: int, patient: bool, thrift: float = math.inf) -> Estimate:
+    def climb(
+        self, first: int, largest: int, patient: bool, thrift: Thrift = NO_THRIFT
+    ) -> Estimate:
         """Stop at the goal, at `largest` nodes, or when the evaluations would run out.
 
-        Unless `patient`, stop as soon as the rate shows that `largest` will not be enough. While
-        convergence is steady, vigilance goes only as far as two sums of `thrift` nodes take it.
+        Unless `patient`, stop as soon as the rate shows that `largest` will not be enough.
         """
         sizes, listed = self._sizes, self.ranked.listed_degree
         first, largest = first + listed // 2, largest + listed
@@ -96,18 +108,22 @@ class Ladder:
     def _spare(self) -> int:
         return self.sampler.integrand.spare - 16  # which leaves some for the checks
 
-    def _wanted(self, n: int, thrift: float) -> float:
+    def _wanted(self, n: int, thrift: Thrift) -> float:
         if not self._course.points:
             return 2.0 * n
         if not self._resolves_omitted(n):
             return max(1.5 * n, self._course.nodes_for(self._needed))
         vigilant = self._course.nodes_for(self._needed + self._vigilance)
-        if vigilant <= thrift or not (len(self._course.points) == 1 or self._course.is_steady):
+        if vigilant <= thrift.nodes or not (
+            len(self._course.points) == 1 or self._course.is_steady
+        ):
             return vigilant
-        return max(thrift, 1.02 * self._course.nodes_for(self._needed))
+        return max(thrift.nodes, 1.02 * self._course.nodes_for(max(self._needed, thrift.bits)))
 
-    def _is_thrifty(self, estimate: Estimate, checked: int, thrift: float) -> bool:
-        is_enough = checked >= thrift and estimate.doubt < mp.inf and self._course.is_steady
+    def _is_thrifty(self, estimate: Estimate, checked: int, thrift: Thrift) -> bool:
+        if not (checked >= thrift.nodes and estimate.doubt < mp.inf and self._course.is_steady):
+            return False
+        is_enough = self._course.points[-1][1] >= thrift.bits
         return is_enough and estimate.error <= self.goal.tolerance(estimate.value, estimate.size)
 
     def _is_hopeless(self, n: int, wanted: float, largest: int, patient: bool) -> bool:

@@ -17,11 +17,13 @@ from mpmath import mp
 
 from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.exact import IMAGINARY_UNIT, ONE, ZERO, Exact, exact, from_tree
+from ratquad_mp.precision.integrand import Integrand
 from ratquad_mp.precision.syntax import Tree, mentions, subtrees
 
 _KINKED = "abs", "fabs", "sign"
 _BRANCHED = "sqrt", "cbrt", "log", "ln", "log2", "log10", "root", "nthroot"
 _SATURATING = frozenset("exp expm1 sinh cosh tanh sech csch coth erf erfc atan npdf ncdf".split())  # noqa: SIM905
+_ENTIRE = "exp", "expm1", "expj", "sin", "cos", "sinc", "sinh", "cosh", "erf", "erfc"
 _MAX_ORDER = 64
 
 
@@ -161,3 +163,39 @@ def _poles(tree: Tree) -> Counter[Exact]:
     if head == "**" and (power := _whole(tree[2])):
         return _raised((_poles if power > 0 else _zeros)(tree[1]), abs(power))
     return Counter()
+
+
+def is_legible(integrand: Integrand) -> bool:
+    """Whether the landmarks hold every place at which it could have a spike."""
+    return bool(integrand.expression and _is_read(integrand.expression.tree))
+
+
+@lru_cache(maxsize=512)
+def _is_read(tree: Tree, is_outer: bool = True) -> bool:
+    """`_poles` reads a denominator only if it `is_outer`: not within a function or another."""
+    if tree[0] == "name" or not mentions(tree, "t"):
+        return True
+    if mentions(tree, "inf"):
+        return False
+    head, *operands = tree
+    power = _whole(operands[1]) if head == "**" else None
+    if head in ("neg", "+", "*") or (power is not None and power >= 0):
+        return all(_is_read(operand, is_outer) for operand in operands)
+    if head == "/" or power is not None:
+        top, bottom = operands if head == "/" else operands[::-1]
+        is_listed = (is_outer or not mentions(bottom, "t")) and _is_factored(bottom)
+        return is_listed and _is_read(top, is_outer) and _is_read(bottom, False)
+    if head in (*_BRANCHED, *_KINKED, "**"):
+        is_known = _is_factored(operands[0])
+    else:
+        is_known = head in _ENTIRE or (head in _SATURATING and bool(_polynomial(operands[0])))
+    return is_known and all(_is_read(operand, False) for operand in operands)
+
+
+def _is_factored(tree: Tree) -> bool:
+    """Whether `_zeros` has all the zeros, but for those that are branch points."""
+    if tree[0] in ("neg", "*", "/"):
+        return all(map(_is_factored, tree[1:]))
+    if tree[0] in ("**", "sqrt", "cbrt"):
+        return _is_factored(tree[1])
+    return tree[0] == "exp" or bool(_polynomial(tree))

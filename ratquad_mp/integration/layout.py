@@ -12,6 +12,7 @@ from ratquad_mp.integration.charts import Chart, Logarithmic, Reciprocal
 from ratquad_mp.integration.ends import divergence
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import FIRST_NODES
+from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.panel import Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.refining import SEARCHES, fold, with_ends_examined
@@ -99,20 +100,22 @@ def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options
         Edge(ZERO, None),
         Edge(ONE),
         searches=SEARCHES,
-        is_thrifty=_is_legible(chart),
+        is_thrifty=_may_be_thrifty(chart),
     )
     examined = [] if options.may_diverge else with_ends_examined(rest, goal)
     return [_bulk(chart, edge, reach), *(examined or [rest])]
 
 
-def _is_legible(chart: Chart) -> bool:
-    """Where a function has decayed, a spike's trace decays with it. A formula shows its spikes."""
-    return chart.integrand.expression is not None
+def _may_be_thrifty(chart: Chart) -> bool:
+    """Where an integrand has decayed, a spike's trace decays with it, so none must be hidden."""
+    return is_legible(chart.integrand)
 
 
 def _bulk(chart: Chart, edge: Edge, reach: Exact, first: int = FIRST_NODES) -> Panel:
     left, right = [edge, Edge(edge.at + reach)][:: reach.sign]
-    return Panel(chart, left, right, searches=SEARCHES, first=first, is_thrifty=_is_legible(chart))
+    return Panel(
+        chart, left, right, searches=SEARCHES, first=first, is_thrifty=_may_be_thrifty(chart)
+    )
 
 
 def _start(outward: Logarithmic, accuracy: int) -> Number:

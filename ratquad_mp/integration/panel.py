@@ -12,7 +12,8 @@ from mpmath import mp
 
 from ratquad_mp.integration.charts import Chart, Folded
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
+from ratquad_mp.integration.ladder import FIRST_NODES, NO_THRIFT, Ladder, Thrift
+from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.rates import nodes_for_branches
 from ratquad_mp.integration.result import Part
@@ -29,7 +30,8 @@ from ratquad_mp.rules.poles import Poles, locations, pole_set
 _NEAR_ELLIPSE = 5
 _STRICT_ELLIPSE = 2.1  # 0.9 bits a node; short of this, a cut or two does as well as matching
 MOST_UNEVEN = 0.5  # a singularity at the near end leaves the larger part 3 bits a node
-_LEAST_THRIFT = 27
+# Where only samples can show a spike. One of width 1e-16 leaves a trace of 106 bits.
+_LEAST_THRIFT = Thrift(nodes=27, bits=116)
 _MOST_HINTS = 24  # where more poles than this are near, splitting is cheaper than matching
 
 _jacobi = lru_cache(maxsize=64)(Jacobi)
@@ -174,13 +176,12 @@ class Panel(Piece):
             estimate.scale(self.half.value())
         self.estimate, self.was_enough = estimate, estimate.meets(goal)
 
-    def _thrift(self, goal: Goal) -> float:
-        """The n at which a smooth integrand has cost what tanh-sinh does: 4 samples a digit.
-
-        A function, whose spikes only samples can show, is never let off with a small rule.
-        """
-        least = 0 if self.chart.integrand.expression else _LEAST_THRIFT
-        return max(least, (goal.bits - 36) / 2.2) if self.is_thrifty else math.inf
+    def _thrift(self, goal: Goal) -> Thrift:
+        """The n at which a smooth integrand has cost what tanh-sinh does: 4 samples a digit."""
+        if not self.is_thrifty:
+            return NO_THRIFT
+        least = Thrift(0) if is_legible(self.chart.integrand) else _LEAST_THRIFT
+        return least._replace(nodes=max(least.nodes, (goal.bits - 36) / 2.2))
 
     def refine(self, goal: Goal, options: Options) -> list[Piece]:
         from ratquad_mp.integration.refining import refined  # which builds panels in its turn

@@ -2,6 +2,7 @@
 
 import math
 
+import flint
 import pytest
 from mpmath import mp
 from oracles import arb_integral, assert_honest
@@ -319,3 +320,19 @@ def test_explanation_shows_panels_weights_and_poles():
     assert (panel.a, panel.b, panel.weight, panel.poles) == (0, 1, "|t|^-0.5", result.poles)
     assert result.explanation.splitlines()[-1] == "poles: -1e-6"
     assert "<td>evaluations</td>" in result._repr_html_()
+
+
+@pytest.mark.parametrize("form", [str, opaque])
+@pytest.mark.parametrize(
+    ("shift", "width", "digits"),
+    [("2.46", "1e-13", 15), ("0.04", "1e-7", 8), ("0.04", "1e-15", 15)],
+)
+def test_spike_that_the_formula_does_not_show_is_found(form, shift, width, digits):
+    def f(t, analytic):
+        square = flint.arb(width) ** 2
+        spike = square / ((t - flint.arb("0.21")).sin() ** 2 + square)
+        return (t + flint.arb(shift)).sqrt(analytic=analytic) * (1 + spike)
+
+    text = f"sqrt(t+{shift})*(1+{width}^2/(sin(t-0.21)^2+{width}^2))"
+    result = rq.integrate(form(text), (0, 1), digits=digits)
+    assert_honest(result, arb_integral(f, [0, "0.21", 1], digits), digits)

@@ -10,7 +10,7 @@ import ratquad_mp as rq
 from ratquad_mp.integration.charts import Chart
 from ratquad_mp.integration.ends import exponent_at
 from ratquad_mp.integration.exponentials import integral_of_exponentials
-from ratquad_mp.integration.landmarks import landmarks
+from ratquad_mp.integration.landmarks import is_legible, landmarks
 from ratquad_mp.integration.locating import Kind, locate
 from ratquad_mp.integration.piece import Divergence
 from ratquad_mp.integration.roots import zeros
@@ -126,3 +126,20 @@ def test_range_is_graded_towards_a_known_branch_point():
     widths = [panel.b - panel.a for panel in result.panels if panel.n]
     assert len(widths) > 2
     assert widths == sorted(widths)
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_read"),
+    [
+        ("exp(-t^2)*cos(t^5)/(1+t^2)^3", True),
+        ("log(1+t)/sqrt(2-t)/exp(t)", True),
+        ("tanh(9*t)*2^t", True),
+        ("1/(1+t^3)", False),
+        ("(2+sin(t))^-2", False),
+        ("sin(1/(1+t^2))", False),
+        ("log(2+cos(t))", False),
+        ("tan(t)", False),
+    ],
+)
+def test_formula_is_legible_only_if_every_singularity_is_read(formula, is_read):
+    assert is_legible(Integrand(formula, 15)) == is_read
