@@ -22,7 +22,8 @@ from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.ends import End, ascending, exact_end, precedes
 from ratquad_mp.precision.exact import ONE, Exact, Value
 from ratquad_mp.precision.integrand import Integrand
-from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport, pole_set
+from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport
+from ratquad_mp.rules.ranking import pole_set
 
 Domain: TypeAlias = Measure | Sequence[Value]
 

@@ -17,7 +17,8 @@ from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.arithmetic import log2, to_mpmath, working
 from ratquad_mp.precision.integrand import Exhausted
 from ratquad_mp.rules.lengths import gain
-from ratquad_mp.rules.poles import Pole, Poles, PoleSet
+from ratquad_mp.rules.poles import Pole, Poles
+from ratquad_mp.rules.ranking import PoleSet
 
 FIRST_NODES = 9
 _FLOAT_NOISE_BITS = 50  # two sums of double-precision values agree this well at best

@@ -23,7 +23,8 @@ from ratquad_mp.measures.classical import Jacobi, Legendre
 from ratquad_mp.precision.arithmetic import MPFR, Number, log2, number, to_mpmath, working
 from ratquad_mp.precision.display import brief, decimal
 from ratquad_mp.precision.exact import ZERO, Exact, exact
-from ratquad_mp.rules.poles import Poles, locations, pole_set
+from ratquad_mp.rules.poles import Poles, locations
+from ratquad_mp.rules.ranking import pole_set
 
 # A pole whose distances to the two ends add up to more half widths than this leaves Gauss rules
 # 4.5 bits a node. Matching it would cost more than it saves.

@@ -10,7 +10,7 @@ from ratquad_mp.integration.snapping import snapped
 from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.exact import IMAGINARY_UNIT, Exact
 from ratquad_mp.rules.denominator import denominators
-from ratquad_mp.rules.poles import pole_set
+from ratquad_mp.rules.ranking import pole_set
 
 
 def spots_in(panel: Panel, accuracy: int) -> list[Spot]:

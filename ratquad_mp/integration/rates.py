@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.rules.lengths import gain, nodes_to_gain
-from ratquad_mp.rules.poles import PoleSet
+from ratquad_mp.rules.ranking import PoleSet
 
 _ONSET_BITS = 8  # below this many, convergence has not begun
 _HEAD_START_BITS = 12  # what a sum may have before the rate applies, by luck or a small residue

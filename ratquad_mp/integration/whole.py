@@ -20,7 +20,8 @@ from ratquad_mp.measures.doubts import TooFewTerms, vouched
 from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.exact import ONE, Exact
 from ratquad_mp.precision.integrand import Integrand, Undefined
-from ratquad_mp.rules.poles import PoleSet, locations, pole_set
+from ratquad_mp.rules.poles import locations
+from ratquad_mp.rules.ranking import PoleSet, pole_set
 
 
 def most_nodes(goal: Goal) -> int:

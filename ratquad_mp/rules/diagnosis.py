@@ -12,7 +12,8 @@ from ratquad_mp.orthopoly.fractions import partial_fractions
 from ratquad_mp.orthopoly.recurrence import Recurrence, converted
 from ratquad_mp.precision.arithmetic import Number, in_range, number, to_mpmath, working
 from ratquad_mp.rules.construction import Method, modified_recurrence
-from ratquad_mp.rules.poles import entries, pole_set
+from ratquad_mp.rules.poles import entries
+from ratquad_mp.rules.ranking import pole_set
 from ratquad_mp.rules.rule import Rule
 
 

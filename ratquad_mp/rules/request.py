@@ -26,8 +26,8 @@ from ratquad_mp.rules.poles import (
     entries,
     guard_bits,
     locations,
-    pole_set,
 )
+from ratquad_mp.rules.ranking import pole_set
 
 T = TypeVar("T")
 

@@ -14,7 +14,8 @@ from ratquad_mp.precision.arithmetic import Number, working
 from ratquad_mp.precision.exact import Value, exact
 from ratquad_mp.precision.settings import MAX_DIGITS, checked_digits, digits_to_bits, whole_number
 from ratquad_mp.precision.syntax import parse
-from ratquad_mp.rules.poles import PoleList, Poles, entries, guard_bits, locations, pole_set
+from ratquad_mp.rules.poles import PoleList, Poles, entries, guard_bits, locations
+from ratquad_mp.rules.ranking import pole_set
 from ratquad_mp.verification.closed_forms import closed_form, settled_sum
 from ratquad_mp.verification.formula import Formula, weight_factors
 from ratquad_mp.verification.series import SERIES
