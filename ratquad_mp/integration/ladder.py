@@ -10,7 +10,7 @@ from mpmath import mp
 
 from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
 from ratquad_mp.integration.rates import Course, foreseen
-from ratquad_mp.integration.rungs import rung, sizes_up_to
+from ratquad_mp.integration.rungs import SIZES, rung, sizes_through, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.summing import Build, Sum, Summer
 from ratquad_mp.measures.base import Measure
@@ -71,10 +71,13 @@ class Ladder:
 
         Unless `patient`, stop as soon as the rate shows that `largest` will not be enough.
         """
-        sizes, listed = self._sizes, self.ranked.listed_degree
+        listed = self.ranked.listed_degree
         first, largest = first + listed // 2, largest + listed
         if self.ranked.entries:
             first = max(first, foreseen(self.ranked, self.goal.bits + self._safety))
+        if self.ranked.is_endless and self._sizes is SIZES and first < min(largest, SIZES[-3]):
+            self._sizes = sizes_through(first)
+        sizes = self._sizes
         index = min(bisect_left(sizes, min(first, largest, self._spare // 2)), len(sizes) - 2)
         last, wanted = self._sum(sizes[index], probes=1), 0.0
         while True:

@@ -2,36 +2,59 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable
 
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.exact import Exact
-from ratquad_mp.rules.lengths import gain, nodes_to_gain
+from ratquad_mp.rules.lengths import nodes_to_gain
+from ratquad_mp.rules.poles import Pole, Poles
 from ratquad_mp.rules.ranking import PoleSet
+from ratquad_mp.rules.request import MAX_NODES
 
 _ONSET_BITS = 8  # below this many, convergence has not begun
 _HEAD_START_BITS = 12  # what a sum may have before the rate applies, by luck or a small residue
+_RESIDUE_BITS = 17  # a sum falls 0 to 15 short of `_damping`, and a miss costs a third rule
 _LEAST_BRANCH_DISTANCE = 2.0**-24  # nearer, a logarithmic chart takes fewer samples than cuts do
 
 
 def foreseen(ranked: PoleSet, bits: int) -> int:
     """The n to begin with, where poles are known. Rules that are not shared are dear to discard.
 
-    An endless family tells it: the first pole left out limits the sum. On the paper's integrals
-    the sums fall short of that pole's gain by about a twentieth, 20 bits, and 7 for each end.
+    An endless family tells it, since the first pole left out limits the sum.
     """
     if not ranked.is_endless:
         return min(bits // 10, 21)  # what an entire factor such as exp(t) needs
-    ends = sum(isinstance(end, Exact) for end in ranked.measure._ends)
-    wanted, n = 1.05 * bits + 20 + 7 * ends, 12.0
-    for _ in range(2):
-        omitted = ranked.choose(ranked.listed_degree + round(n) - 1)[1]
-        gained = gain(ranked.measure, omitted, round(n)) if omitted else wanted
-        if n < 4 or abs(gained / wanted - 1) < 0.02:
+    wanted, n = bits + _RESIDUE_BITS, 12.0
+    for _ in range(3):
+        matched, omitted = ranked.choose(ranked.listed_degree + round(n))
+        gained = _damping(ranked.measure, matched, omitted, round(n)) if omitted else wanted
+        growth = min(8, wanted / max(gained, 1))
+        n = round(n) * growth**0.9
+        if n < 4 or n > MAX_NODES or abs(growth - 1) < 0.1:
             break
-        n *= min(8, wanted / max(gained, 1)) ** 0.9
-    return round(n)
+    return math.ceil(n)
+
+
+def _damping(measure: Measure, matched: Poles, omitted: Pole, n: int) -> float:
+    """The bits that n nodes gain on a pole that is left out.
+
+    Let w map the outside of the nodes' stretch onto |w| > 1. Each degree of exactness gains a
+    factor |w|, and one that is spent on a pole at v gains |(w v̄ − 1)/(w − v)| in its place.
+    """
+    center, radius = measure._band(n)
+    w, *others = (
+        cmath.exp(cmath.acosh((p.position - center) / radius)) for p in (omitted, *matched)
+    )
+    # The sum of the rates up to n, by midpoints in √k, since on a half line they fall like 1/√k.
+    roots = 1 / 8, 3 / 8, 5 / 8, 7 / 8
+    bits = sum(n * u / 2 * measure._rate(omitted.position, round(n * u * u) or 1) for u in roots)
+    for pole, upper in zip(matched, others, strict=True):
+        for v in (upper, upper.conjugate())[: 1 + pole.is_pair]:
+            if abs(w - v) > 1e-9 * abs(w) and (factor := abs((v.conjugate() - 1 / w) / (w - v))):
+                bits += pole.multiplicity * math.log2(factor)
+    return bits
 
 
 def nodes_for_branches(measure: Measure, points: Iterable[Exact], bits: int) -> tuple[float, float]:

@@ -19,19 +19,21 @@ from ratquad_mp.rules.poles import Poles, are_symmetric, guard_bits
 from ratquad_mp.rules.request import MAX_NODES
 
 
-def _sizes() -> list[int]:
-    """A fixed list, so that different integrands meet the same rules in the cache.
-
-    Neighbours differ by at least 9%, and in parity: two symmetric rules of even size would
-    agree on a jump near the middle, and both be wrong.
-    """
-    sizes = [6]
+def _sizes_from(first: int) -> list[int]:
+    """Neighbours differ by at least 9%, and in parity: two symmetric rules of even size would
+    agree on a jump near the middle, and both be wrong."""
+    sizes = [first]
     while sizes[-1] < MAX_NODES:
         sizes.append(sizes[-1] + max(3, sizes[-1] // 10 | 1))
     return sizes
 
 
-SIZES = _sizes()
+SIZES = _sizes_from(6)  # a fixed list, so that different integrands meet the same rules
+
+
+def sizes_through(n: int) -> list[int]:
+    """Sizes that include n, for rules that no other integrand is likely to share."""
+    return [*(size for size in SIZES if 1.1 * size + 3 <= n), *_sizes_from(n)]
 
 
 def sizes_up_to(terms: float) -> list[int]:

@@ -227,6 +227,8 @@ class Jacobi(Classical):
 
     def _band(self, k: int) -> tuple[float, float]:
         a, b = self._pushes
+        if not (a or b):
+            return 0.0, 1.0
         s = (2 * k + a + b) ** 2
         return (b * b - a * a) / s, 4 * math.sqrt(k * (k + a) * (k + b) * (k + a + b)) / s
 

@@ -84,12 +84,11 @@ def _compile(folded: _Folded, on_mpfr: bool) -> Compiled | None:
     if folded == _T:
         return lambda t: t
     if isinstance(folded, Exact) or folded[0] == "name":
-        constant = folded.value() if isinstance(folded, Exact) else mp.inf
-        if on_mpfr:
-            if constant.imag:
-                return None
-            constant = to_gmpy2(constant)
-        return lambda t: constant
+        if isinstance(folded, Exact):
+            constant = folded.number() if on_mpfr else folded.value()
+        else:
+            constant = to_gmpy2(mp.inf) if on_mpfr else mp.inf
+        return None if on_mpfr and constant.imag else lambda t: constant
     head, *operands = folded
     parts: list[Any] = [_compile(operand, on_mpfr) for operand in operands]
     if None in parts or (on_mpfr and head not in ON_MPFR):

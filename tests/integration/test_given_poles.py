@@ -202,3 +202,20 @@ def test_listed_spike_survives_a_change_of_variable(domain, f, poles, value):
     result = rq.integrate(lambda t: expression(f)(t), domain, poles, digits=15)
     with mp.workdps(60):
         assert_honest(result, exact(value).value(), 15)
+
+
+@pytest.mark.parametrize(
+    ("f", "measure", "poles", "value"),
+    [
+        ("sech(3*t)", rq.Legendre(), "i*pi/6*(2*k-1)", "2*atan(sinh(3))/3"),
+        ("1/(1+exp(-t))", rq.Laguerre(), "i*pi*(2*k-1)", "log(2)"),
+        ("1/(1+exp(-t))^2", rq.Laguerre(), ["i*pi*(2*k-1)"] * 2, "1/2"),
+    ],
+)
+@pytest.mark.parametrize("digits", [20, 60])
+def test_endless_family_foretells_the_rule_so_that_two_are_enough(f, measure, poles, value, digits):
+    result = rq.integrate(f, measure, poles, digits=digits)
+    (panel,) = result.panels
+    assert result.evaluations <= 2 * panel.n + 5
+    with mp.workdps(digits + 40):
+        assert_honest(result, exact(value).value(), digits)
