@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mpmath import mp
 
 from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
-from ratquad_mp.integration.rates import Course, foreseen
+from ratquad_mp.integration.rates import Course, foreseen, matched_by
 from ratquad_mp.integration.rungs import SIZES, rung, sizes_through, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.summing import Build, Sum, Summer
@@ -17,7 +17,6 @@ from ratquad_mp.measures.base import Measure
 from ratquad_mp.precision.arithmetic import log2, to_mpmath, working
 from ratquad_mp.precision.integrand import Exhausted
 from ratquad_mp.rules.lengths import gain
-from ratquad_mp.rules.poles import Pole, Poles
 from ratquad_mp.rules.ranking import PoleSet
 
 FIRST_NODES = 9
@@ -178,18 +177,8 @@ class Ladder:
             return bool(last.doubt <= tolerance)
 
     def _sum(self, n: int, probes: int = 0) -> Sum:
-        return self._summer(n, self._choose(n)[0], probes)
-
-    def _choose(self, n: int) -> tuple[Poles, Pole | None]:
-        # Matching n poles of an endless family is nearly as good as 2n, at half the cost.
-        m = min(self.ranked.listed_degree + n, 2 * n - 4)
-        chosen, omitted = self.ranked.choose(m)
-        for more in range(m + 1, min(m + 6, 2 * n - 3)):
-            if not (chosen and omitted) or chosen[-1].clearance < omitted.clearance:
-                break  # no tie is split, so a symmetric problem stays so
-            chosen, omitted = self.ranked.choose(more)
-        return chosen, omitted
+        return self._summer(n, matched_by(self.ranked, n)[0], probes)
 
     def _resolves_omitted(self, n: int) -> bool:
-        omitted = self._choose(n)[1]
+        omitted = matched_by(self.ranked, n)[1]
         return omitted is None or gain(self.ranked.measure, omitted, n) >= _RESOLVED_BITS

@@ -19,6 +19,22 @@ _RESIDUE_BITS = 17  # a sum falls 0 to 15 short of `_damping`, and a miss costs 
 _LEAST_BRANCH_DISTANCE = 2.0**-24  # nearer, a logarithmic chart takes fewer samples than cuts do
 
 
+def matched_by(ranked: PoleSet, n: int) -> tuple[Poles, Pole | None]:
+    """The poles for a rule of n nodes, and the first that it leaves out.
+
+    Matching 2n poles of an endless family would save a fifth of the nodes at most, and cost more.
+    The cheapest rules match about n of them, or n/2 on a bounded support.
+    """
+    is_bounded = all(isinstance(end, Exact) for end in ranked.measure._ends)
+    m = min(ranked.listed_degree + (n // 2 if is_bounded else n), 2 * n - 4)
+    chosen, omitted = ranked.choose(m)
+    for more in range(m + 1, min(m + 6, 2 * n - 3)):
+        if not (chosen and omitted) or chosen[-1].clearance < omitted.clearance:
+            break  # no tie is split, so a symmetric problem stays so
+        chosen, omitted = ranked.choose(more)
+    return chosen, omitted
+
+
 def foreseen(ranked: PoleSet, bits: int) -> int:
     """The n to begin with, where poles are known. Rules that are not shared are dear to discard.
 
@@ -26,9 +42,9 @@ def foreseen(ranked: PoleSet, bits: int) -> int:
     """
     if not ranked.is_endless:
         return min(bits // 10, 21)  # what an entire factor such as exp(t) needs
-    wanted, n = bits + _RESIDUE_BITS, 12.0
+    wanted, n = bits + _RESIDUE_BITS, 12.0 + ranked.listed_degree // 2
     for _ in range(3):
-        matched, omitted = ranked.choose(ranked.listed_degree + round(n))
+        matched, omitted = matched_by(ranked, round(n))
         gained = _damping(ranked.measure, matched, omitted, round(n)) if omitted else wanted
         growth = min(8, wanted / max(gained, 1))
         n = round(n) * growth**0.9
@@ -47,9 +63,7 @@ def _damping(measure: Measure, matched: Poles, omitted: Pole, n: int) -> float:
     w, *others = (
         cmath.exp(cmath.acosh((p.position - center) / radius)) for p in (omitted, *matched)
     )
-    # The sum of the rates up to n, by midpoints in √k, since on a half line they fall like 1/√k.
-    roots = 1 / 8, 3 / 8, 5 / 8, 7 / 8
-    bits = sum(n * u / 2 * measure._rate(omitted.position, round(n * u * u) or 1) for u in roots)
+    bits = sum(measure._rate(omitted.position, k) for k in range(1, n + 1))
     for pole, upper in zip(matched, others, strict=True):
         for v in (upper, upper.conjugate())[: 1 + pole.is_pair]:
             if abs(w - v) > 1e-9 * abs(w) and (factor := abs((v.conjugate() - 1 / w) / (w - v))):

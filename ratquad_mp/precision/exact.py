@@ -36,11 +36,12 @@ class Exact:
     (pi + 1e-100) − pi is exactly 1e-100, and a pole's conjugate is recognized at sight.
     """
 
-    __slots__ = ("_hash", "_imag", "_known", "_real", "_rounded")
+    __slots__ = ("_floats", "_hash", "_imag", "_known", "_real", "_rounded")
 
     def __init__(self, real: Terms, imag: Terms | None = None) -> None:
         self._real, self._imag = _nonzero(real), _nonzero(imag or {})
         self._hash: int | None = None
+        self._floats: complex | None = None
         self._known: tuple[int, Number] = (0, None)
         self._rounded: tuple[int, Number] = (0, None)
 
@@ -130,8 +131,10 @@ class Exact:
 
     def approximate(self) -> complex | None:
         """The value in floats, if they are sure to hold 12 digits of each part."""
-        real, imag = float_sum(self._real), float_sum(self._imag)
-        return None if real is None or imag is None else complex(real, imag)
+        if self._floats is None:
+            real, imag = float_sum(self._real), float_sum(self._imag)
+            self._floats = None if real is None or imag is None else complex(real, imag)
+        return self._floats
 
     def _at_least(self, bits: int) -> Number:
         if self._known[0] < bits:

@@ -208,8 +208,8 @@ def test_listed_spike_survives_a_change_of_variable(domain, f, poles, value):
     ("f", "measure", "poles", "value"),
     [
         ("sech(3*t)", rq.Legendre(), "i*pi/6*(2*k-1)", "2*atan(sinh(3))/3"),
-        ("1/(1+exp(-t))", rq.Laguerre(), "i*pi*(2*k-1)", "log(2)"),
-        ("1/(1+exp(-t))^2", rq.Laguerre(), ["i*pi*(2*k-1)"] * 2, "1/2"),
+        ("1/(1+exp(t))", rq.Laguerre(), "i*pi*(2*k-1)", "1-log(2)"),
+        ("1/(1+exp(t))^2", rq.Laguerre(), ["i*pi*(2*k-1)"] * 2, "3/2-2*log(2)"),
     ],
 )
 @pytest.mark.parametrize("digits", [20, 60])
