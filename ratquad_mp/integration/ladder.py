@@ -14,7 +14,7 @@ from ratquad_mp.integration.rungs import SIZES, rung, sizes_through, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
 from ratquad_mp.integration.summing import Build, Sum, Summer
 from ratquad_mp.measures.base import Measure
-from ratquad_mp.precision.arithmetic import log2, to_mpmath, working
+from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.integrand import Exhausted
 from ratquad_mp.rules.lengths import gain
 from ratquad_mp.rules.ranking import PoleSet
@@ -61,6 +61,7 @@ class Ladder:
         self._sizes = sizes_up_to(ranked.measure._available_terms)
         self._course = Course(ranked.listed_degree // 2)
         self._open_ends = [-side for side in (0, 1) if _is_open(ranked.measure, side, sampler)]
+        self._reach = Course(0)  # of the outermost terms, which must fade as well
         self._needed = 0.0  # the bits to which two sums must agree, vigilance aside
 
     def climb(
@@ -114,6 +115,10 @@ class Ladder:
     def _wanted(self, n: int, thrift: Thrift) -> float:
         if not self._course.points:
             return 2.0 * n
+        reach = self._reach.nodes_for(self._needed - self._safety) if self._reach.points else 0
+        return max(reach, self._wanted_for_sums(n, thrift))
+
+    def _wanted_for_sums(self, n: int, thrift: Thrift) -> float:
         if not self._resolves_omitted(n):
             return max(1.5 * n, self._course.nodes_for(self._needed))
         vigilant = self._course.nodes_for(self._needed + self._vigilance)
@@ -163,10 +168,8 @@ class Ladder:
                 last.doubt = last.error
                 if is_checked and log2(change) <= log2(size) - _FLOAT_NOISE_BITS:
                     last.error, last.doubt = mp.ldexp(size, 5 - _FLOAT_NOISE_BITS), mp.zero
-            # No node lies beyond the outermost term, so f may do anything of its size there.
-            beyond = sum((to_mpmath(latest.shares[j]) for j in self._open_ends), mp.zero)
+            beyond = self._beyond(latest)
             last.error, last.doubt = last.error + beyond, last.doubt + beyond
-            change = max(change, mp.ldexp(beyond, -self._safety - self._vigilance))
             if self.sampler.is_zero:
                 last.value, last.error, last.doubt = mp.zero, size, mp.zero
             if not self._resolves_omitted(before.n):
@@ -174,7 +177,16 @@ class Ladder:
             if size:
                 self._course.add(before.n, log2(size) - log2(change))
                 self._needed = log2(size) - log2(tolerance) + self._safety
+                self._reach.points = [
+                    (one.estimate.n, log2(size) - log2(self._beyond(one)))
+                    for one in (earlier, latest)
+                    if beyond
+                ]
             return bool(last.doubt <= tolerance)
+
+    def _beyond(self, one: Sum) -> Number:
+        """No node lies beyond the outermost term, so f may do anything of its size there."""
+        return sum((to_mpmath(one.shares[j]) for j in self._open_ends), mp.zero)
 
     def _sum(self, n: int, probes: int = 0) -> Sum:
         return self._summer(n, matched_by(self.ranked, n)[0], probes)

@@ -11,6 +11,7 @@ from mpmath import mp
 
 from ratquad_mp.integration.goal import Estimate, Goal
 from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
+from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.rungs import new_rung
@@ -69,7 +70,9 @@ class Whole(Piece):
 
     def _rises_again(self, goal: Goal) -> bool:
         """Whether f outgrows the weight far beyond the nodes, as exp(t²/1000) outgrows exp(−t)."""
-        measure, estimate = self.ranked.measure, self.estimate
+        measure, estimate, formula = self.ranked.measure, self.estimate, self.integrand.expression
+        if formula and formula.is_rational and is_legible(self.integrand):
+            return False
         for side in (side for side in (0, 1) if isinstance(measure._ends[side], float)):
             with working(64 + measure._guard_bits), suppress(Undefined):
                 origin = measure._origin.value()

@@ -219,3 +219,21 @@ def test_endless_family_foretells_the_rule_so_that_two_are_enough(f, measure, po
     assert result.evaluations <= 2 * panel.n + 5
     with mp.workdps(digits + 40):
         assert_honest(result, exact(value).value(), digits)
+
+
+def test_slow_fall_of_the_outermost_term_is_not_taken_for_a_stall():
+    result = rq.integrate("1/(exp(t)+1)", rq.Hermite(), "i*pi*(2*k-1)", digits=50)
+    assert [panel.weight for panel in result.panels] == ["Hermite"]
+    with mp.workdps(90):
+        assert_honest(result, mp.sqrt(mp.pi) / 2, 50)
+
+
+@pytest.mark.parametrize(
+    ("f", "measure", "value"),
+    [("t^5", rq.Laguerre(), "120"), ("cos(t)", rq.Hermite(), "sqrt(pi)*exp(-1/4)")],
+)
+def test_entire_integrand_keeps_the_rules_of_its_measure(f, measure, value):
+    result = rq.integrate(f, measure, (), digits=100)
+    assert [panel.weight for panel in result.panels] == [type(measure).__name__]
+    with mp.workdps(140):
+        assert_honest(result, exact(value).value(), 100)
