@@ -57,10 +57,12 @@ def _hidden(marks: Landmarks, span: Range, is_weighted: bool) -> list[tuple[Exac
 
 def spikes(marks: Landmarks, span: Range, goal: Goal) -> list[Exact]:
     """The poles that samples could miss. An end's own sample sees a real one, unless that is
-    nearer still."""
+    nearer still. Beside a pole of order s the trace falls like the power 2s − 1."""
 
     def is_spike(z: Exact) -> bool:
-        foot, ratio = span.nearest(z.real), _SPIKE if z.rough.imag else 2**goal.bits
+        steepness = 2 * marks.poles[z] - 1
+        ratio = min(_SPIKE, 4 * _SPIKE ** (1 / steepness)) if z.rough.imag else 2**goal.bits
+        foot = span.nearest(z.real)
         return bool(0 < ratio * abs((z - foot).rough) < (span.room(foot) or 1))
 
     return [*filter(is_spike, marks.poles.elements())]

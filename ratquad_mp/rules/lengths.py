@@ -30,11 +30,7 @@ def nodes_to_gain(measure: Measure, position: complex, bits: float, limit: int =
 
 def lengths(measure: Measure, poles: Poles, n: int, bits: int, limit: int) -> list[float]:
     """For each pole, the N that gives n terms to `bits`; inf if that is beyond `limit`."""
-    spread = [
-        (z, pole.multiplicity, math.log2(1 + abs(z)))
-        for pole in poles
-        for z in (pole.position, pole.position.conjugate())[: 1 + pole.is_pair]
-    ]
+    spread = _spread(poles)
     return [
         _length(measure, pole.position, n, _bits_needed(pole, spread, bits), limit)
         for pole in poles
@@ -47,15 +43,36 @@ def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: i
     Cutting the measure to N points costs a sum what an N-point rule misses of that pole, so the
     gain counts from the first term. On a half line that makes the tails three times shorter.
     They still grow with n, so that two rules do not share their error.
+
+    A sharp peak of 1/ω counts with its height. It may matter even where the measure has faded,
+    and two tails that both stop short of it would agree.
     """
+    peaks = _spread(tuple(filter(_is_sharp, poles)))
 
     def size(pole: Pole) -> float:
-        needed = bits + _crowding(bits, pole.multiplicity - 1)
+        if _is_sharp(pole):
+            needed = _bits_needed(pole, peaks, bits)
+        else:
+            needed = bits + _crowding(bits, pole.multiplicity - 1)
         if (n - 1) * measure._rate(pole.position, n) >= needed:
             return n
         return max(n, nodes_to_gain(measure, pole.position, needed, limit))
 
     return [size(pole) + n // 3 for pole in poles]
+
+
+def _is_sharp(pole: Pole) -> bool:
+    """Whether it is much nearer to the support than to the origin."""
+    return math.log2(1 + abs(pole.position)) - pole.log_distance > 1.5
+
+
+def _spread(poles: Poles) -> list[tuple[complex, int, float]]:
+    """The position, multiplicity and log₂ of the size of each pole and each conjugate."""
+    return [
+        (z, pole.multiplicity, math.log2(1 + abs(z)))
+        for pole in poles
+        for z in (pole.position, pole.position.conjugate())[: 1 + pole.is_pair]
+    ]
 
 
 def _crowding(bits: int, others: int) -> float:
