@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 from operator import mul
 from typing import NamedTuple
 
@@ -94,7 +95,11 @@ class Summer:
         integrand, unchecked = self.sampler.integrand, self._end_values
         self._end_values, self._ends_checked = {}, True
         if not integrand.expression and not integrand.in_floats:
-            point = rule.nodes[len(rule.nodes) // 3]
+            # Nodes gather on a sharp peak, whose slope would look like a step. So take a wide gap.
+            fifth = len(rule.nodes) // 5
+            with working(rule.bits):
+                a, b = max(pairwise(rule.nodes[fifth : 2 * fifth + 2]), key=lambda x: x[1] - x[0])
+                point = a + (b - a) / 3
             if self.sampler.is_staircase(point, self.measure._unit):
                 integrand.note_floats()
         self._sample_ends(rule.bits)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +21,7 @@ from ratquad_mp.measures.doubts import TooFewTerms, vouched
 from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.exact import ONE, Exact
 from ratquad_mp.precision.integrand import Integrand, Undefined
-from ratquad_mp.rules.poles import locations
+from ratquad_mp.rules.poles import guard_bits, is_sharp, locations
 from ratquad_mp.rules.ranking import PoleSet, pole_set
 
 
@@ -55,8 +55,12 @@ class Whole(Piece):
                 self.estimate = ladder.climb(FIRST_NODES, most_nodes(goal), patient=False)
             except Unbounded:
                 return
-            if self._rises_again(goal):
-                self.estimate.error = self.estimate.doubt = mp.inf
+            with working(64 + guard_bits(measure, self.estimate.poles)):
+                missed = self._missed_mass()
+                if missed > goal.tolerance(self.estimate.value, self.estimate.size):
+                    missed = mp.inf
+                self.estimate.error += missed
+                self.estimate.doubt += missed
         if self.factor != ONE:
             with working(2 * goal.accuracy):
                 self.estimate.scale(self.factor.value())
@@ -68,21 +72,25 @@ class Whole(Piece):
         pieces = self.fallback() if self.fallback else []
         return [dense for piece in pieces for dense in piece.denser(nodes)] or [self]
 
-    def _rises_again(self, goal: Goal) -> bool:
-        """Whether f outgrows the weight far beyond the nodes, as exp(t²/1000) outgrows exp(−t)."""
-        measure, estimate, formula = self.ranked.measure, self.estimate, self.integrand.expression
-        if formula and formula.is_rational and is_legible(self.integrand):
-            return False
+    def _missed_mass(self) -> Number:
+        """About what lies beyond the nodes of an infinite range."""
+        formula, mass = self.integrand.expression, mp.zero
+        if not (formula and formula.is_rational and is_legible(self.integrand)):
+            for t, width in self._outposts():
+                with suppress(Undefined):
+                    mass += abs(self.integrand(t) * self.ranked.measure._density(t) * width)
+        return mass
+
+    def _outposts(self) -> Iterator[tuple[Number, Number]]:
+        """Where to look, and over what width: at the peaks of the poles that lie out there, and
+        far off, where f may outgrow the weight as exp(t²/1000) outgrows exp(−t)."""
+        measure = self.ranked.measure
         for side in (side for side in (0, 1) if isinstance(measure._ends[side], float)):
-            with working(64 + measure._guard_bits), suppress(Undefined):
-                origin = measure._origin.value()
-                for factor in (3, 32):
-                    offset = factor * (to_mpmath(estimate.nodes[-side]) - origin)
-                    t = origin + offset
-                    mass = abs(self.integrand(t) * measure._density(t) * offset)
-                    if mass > goal.tolerance(estimate.value, estimate.size):
-                        return True
-        return False
+            origin = measure._origin.value()
+            reach = to_mpmath(self.estimate.nodes[-side]) - origin
+            yield from ((origin + factor * reach, factor * reach) for factor in (3, 32))
+            sharp = (pole.location.value() for pole in self.estimate.poles if is_sharp(pole))
+            yield from ((z.real, 4 * z.imag) for z in sharp if (z.real - origin) / reach > 1)
 
     def _from_data(self, goal: Goal) -> Estimate:
         """Moments or coefficients may be rounded, or too few. What that does joins the error."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 
 from ratquad_mp.measures.base import Measure
-from ratquad_mp.rules.poles import Pole, Poles
+from ratquad_mp.rules.poles import Pole, Poles, is_sharp
 
 
 def gain(measure: Measure, pole: Pole, n: int) -> float:
@@ -44,26 +44,20 @@ def lengths_for_sums(measure: Measure, poles: Poles, n: int, bits: int, limit: i
     gain counts from the first term. On a half line that makes the tails three times shorter.
     They still grow with n, so that two rules do not share their error.
 
-    A sharp peak of 1/ω counts with its height. It may matter even where the measure has faded,
-    and two tails that both stop short of it would agree.
+    A sharp peak of 1/ω gets its full length. It may matter even where the measure has faded, and
+    two tails that both stop short of it would agree.
     """
-    peaks = _spread(tuple(filter(_is_sharp, poles)))
+    peaks = _spread(tuple(filter(is_sharp, poles)))
 
     def size(pole: Pole) -> float:
-        if _is_sharp(pole):
-            needed = _bits_needed(pole, peaks, bits)
-        else:
-            needed = bits + _crowding(bits, pole.multiplicity - 1)
+        if is_sharp(pole):
+            return _length(measure, pole.position, n, _bits_needed(pole, peaks, bits), limit)
+        needed = bits + _crowding(bits, pole.multiplicity - 1)
         if (n - 1) * measure._rate(pole.position, n) >= needed:
             return n
         return max(n, nodes_to_gain(measure, pole.position, needed, limit))
 
     return [size(pole) + n // 3 for pole in poles]
-
-
-def _is_sharp(pole: Pole) -> bool:
-    """Whether it is much nearer to the support than to the origin."""
-    return math.log2(1 + abs(pole.position)) - pole.log_distance > 1.5
 
 
 def _spread(poles: Poles) -> list[tuple[complex, int, float]]:

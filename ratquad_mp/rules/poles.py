@@ -90,6 +90,11 @@ def guard_bits(measure: Measure, poles: Poles) -> int:
     return measure._guard_bits + int(max(0, max(nearness, default=0)))
 
 
+def is_sharp(pole: Pole) -> bool:
+    """Whether it is much nearer to the support than to the origin."""
+    return math.log2(1 + abs(pole.position)) - pole.log_distance > 1.5
+
+
 def are_symmetric(measure: Measure, poles: Poles) -> bool:
     """Whether dλ/|ω| is even about the measure's origin."""
     if not measure._symmetric:

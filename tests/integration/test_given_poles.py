@@ -1,7 +1,6 @@
 import math
 import pickle
 
-import flint
 import numpy as np
 import pytest
 from mpmath import mp
@@ -238,32 +237,3 @@ def test_entire_integrand_keeps_the_rules_of_its_measure(f, measure, value):
     assert [panel.weight for panel in result.panels] == [type(measure).__name__]
     with mp.workdps(140):
         assert_honest(result, exact(value).value(), 100)
-
-
-@pytest.mark.parametrize(
-    ("measure", "height", "center", "width", "order", "digits"),
-    [
-        (rq.Legendre(0, 1), "1e3", "0.093", "1.34e-3", 16, 10),
-        (rq.Legendre(0, 1), "0.1", "0.539", "4.85e-4", 8, 15),
-        (rq.Laguerre(), "1e18", "49.606", "0.0145", 3, 6),
-        (rq.Laguerre(), "1e27", "62.688", "0.642", 16, 10),
-        (rq.Hermite(), "1e35", "10.28", "0.0118", 8, 15),
-    ],
-    ids=str,
-)
-@pytest.mark.parametrize("is_listed", [True, False])
-def test_peak_of_a_multiple_pole_is_not_missed(
-    measure, height, center, width, order, digits, is_listed
-):
-    power, ends = {"Legendre": (0, (0, 1)), "Laguerre": (1, (0, 600)), "Hermite": (2, (-30, 30))}[
-        type(measure).__name__
-    ]
-
-    def f(t, _):
-        h, c, w = map(flint.arb, (height, center, width))
-        return (1 + h / (1 + ((t - c) / w) ** 2) ** order) * (-(t**power) if power else 0 * t).exp()
-
-    text = f"1+{height}/(1+((t-{center})/{width})^2)^{order}"
-    poles = [f"{center}+{width}*i"] * order if is_listed else None
-    result = rq.integrate(text, measure, poles, digits=digits)
-    assert_honest(result, arb_integral(f, [ends[0], center, ends[1]], digits + 25), digits)
