@@ -47,7 +47,8 @@ def integrate(
     `abs_tol` is also good enough. With `principal_value`, simple poles may lie on the range.
 
     An integral that does not exist raises InputError. One that is out of reach in
-    `max_evaluations` (20,000 + 1,000 a digit) raises ConvergenceError, with the best attempt.
+    `max_evaluations` (20,000 + 1,000 a digit, or twice that if only samples can show its
+    spikes) raises ConvergenceError, with the best attempt.
 
     >>> print(integrate("1/sinc(pi*t/1.01)", (-1, 1), ["1.01*k", "-1.01*k"], digits=25))
     8.430184580470842058971264
@@ -56,7 +57,8 @@ def integrate(
     """
     digits = checked_digits(digits)
     integrand = Integrand(f, digits)
-    integrand.budget = 20_000 + 1000 * digits
+    may_hide_spikes = poles is None and not is_legible(integrand)
+    integrand.budget = (20_000 + 1000 * digits) * (1 + may_hide_spikes)
     if max_evaluations is not None:
         integrand.budget = whole_number(max_evaluations, "max_evaluations", 1, 2**62)
     floor = mp.zero if abs_tol is None else exact_real(abs_tol, "abs_tol").rough
@@ -79,7 +81,7 @@ def integrate(
         with working(goal.accuracy + 64):
             result = _result(pieces, estimate, sign, digits, integrand.evaluations)
             if not is_done:
-                raise _failure(pieces, result, integrand)
+                raise _failure(pieces, result, integrand, may_hide_spikes)
         if result.digits == digits or result.error <= floor or integrand.in_floats:
             return result
         # The integral cancels, so its terms need more bits. It may be 0, so there is a limit.
@@ -156,9 +158,13 @@ def _poles(panels: list[Part]) -> tuple[Number, ...]:
     return tuple(poles)
 
 
-def _failure(pieces: list[Piece], result: Result, integrand: Integrand) -> ConvergenceError:
+def _failure(
+    pieces: list[Piece], result: Result, integrand: Integrand, may_hide_spikes: bool
+) -> ConvergenceError:
     spent = f"after {integrand.evaluations:,} evaluations"
     more = ", or raise max_evaluations" if integrand.spare < integrand.budget / 2 else ""
+    if more and may_hide_spikes:
+        more += ". If it has no narrow spike, poles=() saves the search for one"
     if not pieces:
         return ConvergenceError(f"the range is still being surveyed {spent}. Allow more.")
     worst = max(pieces, key=lambda piece: piece.estimate.doubt)

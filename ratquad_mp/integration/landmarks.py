@@ -196,6 +196,6 @@ def _is_factored(tree: Tree) -> bool:
     """Whether `_zeros` has all the zeros, but for those that are branch points."""
     if tree[0] in ("neg", "*", "/"):
         return all(map(_is_factored, tree[1:]))
-    if tree[0] in ("**", "sqrt", "cbrt"):
+    if tree[0] in ("**", "sqrt", "cbrt", "abs", "fabs"):
         return _is_factored(tree[1])
     return tree[0] == "exp" or bool(_polynomial(tree))

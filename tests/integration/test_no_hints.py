@@ -336,3 +336,10 @@ def test_spike_that_the_formula_does_not_show_is_found(form, shift, width, digit
     text = f"sqrt(t+{shift})*(1+{width}^2/(sin(t-0.21)^2+{width}^2))"
     result = rq.integrate(form(text), (0, 1), digits=digits)
     assert_honest(result, arb_integral(f, [0, "0.21", 1], digits), digits)
+
+
+def test_budget_spent_on_vigilance_names_the_way_out():
+    f = opaque("sin(3*t)*exp(-t)")
+    with pytest.raises(rq.ConvergenceError, match=r"poles=\(\)"):
+        rq.integrate(f, HALF, digits=6, max_evaluations=1000)
+    check(f, HALF, "0.3", 6, poles=(), max_evaluations=1000)
