@@ -10,16 +10,17 @@ from mpmath import mp
 
 from ratquad_mp.errors import InputError
 from ratquad_mp.integration.goal import Goal
+from ratquad_mp.integration.ladder import most_nodes
 from ratquad_mp.integration.landmarks import landmarks
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.rates import nodes_for_branches
 from ratquad_mp.integration.reading import Range, cuts, spikes
-from ratquad_mp.integration.whole import Masses, Whole, most_nodes
+from ratquad_mp.integration.whole import Masses, Whole
 from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Classical, Legendre
 from ratquad_mp.precision.arithmetic import Number, product, to_mpmath, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.ends import End, ascending, exact_end, precedes
+from ratquad_mp.precision.ends import End, ascending, exact_end, is_between, precedes
 from ratquad_mp.precision.exact import ONE, Exact, Value
 from ratquad_mp.precision.integrand import Integrand
 from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport
@@ -118,7 +119,7 @@ def _sorted_out(
             members = [entry] if isinstance(entry, Exact) else map(entry, FIRST_MEMBERS)
             real = [z.real for z in members if not z.rough.imag]
             if on_range := [x for x in real if not precedes(x, a) and not precedes(b, x)]:
-                at_ends = [x for x in on_range if not (precedes(a, x) and precedes(x, b))]
+                at_ends = [x for x in on_range if not is_between(a, x, b)]
                 if at_ends or not options.principal_value:
                     pole = (at_ends or on_range)[0]
                     raise PoleOnSupport(f"the pole {brief(pole.rough)} lies on the range.", pole)

@@ -35,6 +35,11 @@ class Thrift(NamedTuple):
 NO_THRIFT = Thrift()
 
 
+def most_nodes(goal: Goal, is_shared: bool = True) -> int:
+    """A rule costs n², so past this size a cut is cheaper. One that others share may be larger."""
+    return 30 + goal.accuracy // (2 if is_shared else 4)
+
+
 def _is_open(measure: Measure, side: int, sampler: Sampler) -> bool:
     """Whether the support goes on past the nodes, and the function might surprise there."""
     formula = sampler.integrand.expression

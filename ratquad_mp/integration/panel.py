@@ -12,7 +12,7 @@ from mpmath import mp
 
 from ratquad_mp.integration.charts import Chart, Folded
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.ladder import FIRST_NODES, NO_THRIFT, Ladder, Thrift
+from ratquad_mp.integration.ladder import FIRST_NODES, NO_THRIFT, Ladder, Thrift, most_nodes
 from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.rates import nodes_for_branches
@@ -151,9 +151,8 @@ class Panel(Piece):
             return
         ranked = pole_set(self.measure, self.near_poles)
         ladder = Ladder(self.sampler, ranked, goal._replace(floor=goal.floor / self.half.rough))
-        # A rule costs n², so past this size a cut is cheaper, unless it is one that others share.
         is_shared = not (self.depth or self.near_poles) and self.measure._symmetric
-        largest = max(self.first, 30 + goal.accuracy // (2 if is_shared else 4))
+        largest = max(self.first, most_nodes(goal, is_shared))
         branches = ((x - self.middle) / self.half for x in self.chart.branches)
         wanted, s = nodes_for_branches(
             self.measure, branches, goal.bits if self.is_thrifty else goal.accuracy

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.landmarks import Landmarks
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.ends import End, precedes
+from ratquad_mp.precision.ends import End, is_between, nearest
 from ratquad_mp.precision.exact import Exact, exact
 
 _NARROW = 64  # a feature this many times narrower than its range may fall between the nodes
@@ -18,11 +18,6 @@ _SPIKE = 4096  # a pole this many times nearer than the range is wide may leave 
 class Range(NamedTuple):
     a: End
     b: End
-
-    def nearest(self, x: Exact) -> Exact:
-        point = self.a if precedes(x, self.a) else self.b if precedes(self.b, x) else x
-        assert isinstance(point, Exact)
-        return point
 
     def room(self, x: Exact) -> Number:
         """The scale on which samples will lie around x."""
@@ -39,14 +34,14 @@ def cuts(marks: Landmarks, span: Range, goal: Goal, is_weighted: bool) -> list[E
             far = 2 * goal.accuracy * width
             reaches = [1.1 * width, far] if _NARROW * far < span.room(x) else [1.1 * width]
             points += [x + exact(side * reach) for reach in reaches for side in (-1, 1)]
-    return [x for x in points if precedes(span.a, x) and precedes(x, span.b)]
+    return [x for x in points if is_between(span.a, x, span.b)]
 
 
 def _hidden(marks: Landmarks, span: Range, is_weighted: bool) -> list[tuple[Exact, Number]]:
     features = [
-        (span.nearest(x), width)
+        (nearest(x, *span), width)
         for x, width in marks.features
-        if abs((span.nearest(x) - x).rough) < _NARROW**2 * width
+        if abs((nearest(x, *span) - x).rough) < _NARROW**2 * width
     ]
     if all(isinstance(end, Exact) for end in span):
         return [(x, width) for x, width in features if _NARROW * width < span.room(x)]
@@ -62,7 +57,7 @@ def spikes(marks: Landmarks, span: Range, goal: Goal) -> list[Exact]:
     def is_spike(z: Exact) -> bool:
         steepness = 2 * marks.poles[z] - 1
         ratio = min(_SPIKE, 4 * _SPIKE ** (1 / steepness)) if z.rough.imag else 2**goal.bits
-        foot = span.nearest(z.real)
+        foot = nearest(z.real, *span)
         return bool(0 < ratio * abs((z - foot).rough) < (span.room(foot) or 1))
 
     return [*filter(is_spike, marks.poles.elements())]

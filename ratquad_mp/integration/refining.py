@@ -21,7 +21,7 @@ from ratquad_mp.integration.shape import is_oscillating
 from ratquad_mp.integration.snapping import simple_fraction
 from ratquad_mp.integration.tail import towards
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.ends import precedes
+from ratquad_mp.precision.ends import is_between
 from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact
 
 SEARCHES = 3  # after this many in vain, a line of panels searches only where it sees a pole
@@ -164,7 +164,7 @@ def _name(panel: Panel, low: Number, high: Number) -> Exact | None:
     if low == high:
         return panel.point(low)
     point = simple_fraction(panel.point((low + high) / 2).value(), half * (high - low) / 2)
-    is_inside = point and precedes(panel.left.at, point) and precedes(point, panel.right.at)
+    is_inside = point and is_between(panel.left.at, point, panel.right.at)
     return point if is_inside else None
 
 

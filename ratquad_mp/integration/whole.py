@@ -10,7 +10,7 @@ from functools import partial
 from mpmath import mp
 
 from ratquad_mp.integration.goal import Estimate, Goal
-from ratquad_mp.integration.ladder import FIRST_NODES, Ladder
+from ratquad_mp.integration.ladder import FIRST_NODES, Ladder, most_nodes
 from ratquad_mp.integration.landmarks import is_legible
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
@@ -23,11 +23,6 @@ from ratquad_mp.precision.exact import ONE, Exact
 from ratquad_mp.precision.integrand import Integrand, Undefined
 from ratquad_mp.rules.poles import guard_bits, is_sharp, locations
 from ratquad_mp.rules.ranking import PoleSet, pole_set
-
-
-def most_nodes(goal: Goal) -> int:
-    """A rule costs n², so past this size panels are cheaper."""
-    return 30 + goal.accuracy // 2
 
 
 @dataclass(eq=False)

@@ -14,7 +14,7 @@ from ratquad_mp.errors import InputError
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.ends import End, end_value, exact_end, precedes
+from ratquad_mp.precision.ends import End, end_value, exact_end, nearest, precedes
 from ratquad_mp.precision.exact import ONE, Exact, Value
 
 Divisors: TypeAlias = tuple[tuple[Exact, int], ...]
@@ -136,11 +136,8 @@ class Measure(ABC):
 
     def _distance(self, z: Exact) -> Number:
         """Roughly how far z is from the support; 0 exactly if it is on it."""
-        (a, b), x = self._ends, z.real
-        nearest = a if precedes(x, a) else b if precedes(b, x) else x
-        assert isinstance(nearest, Exact)
         with working(64):
-            return abs((z - nearest).rough)
+            return abs((z - nearest(z.real, *self._ends)).rough)
 
     def _refusal(self, z: Exact) -> str:
         """Why there can be no pole at z, which is on the support."""

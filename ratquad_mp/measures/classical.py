@@ -139,12 +139,13 @@ class Classical(Measure):
         far = max(0, log2(z - self._origin.value()) - log2(self._unit))
         loss = int(max(map(abs, [*scales, 2 * far]))) + 4
         with working(mp.prec + order * loss), self._extra_bits():
-            moments = [self._mass() if order > 1 else mp.zero, self._transform(z)]
-            for j in range(1, order):
-                (s0, s1, s2), (t0, t1) = self._pearson(z)
-                moments.append(
-                    ((t0 - j * s1) * moments[j] + (t1 - j * s2) * moments[j - 1]) / (j * s0)
-                )
+            moments = [mp.zero, self._transform(z)]
+            if order > 1:
+                moments[0], ((s0, s1, s2), (t0, t1)) = self._mass(), self._pearson(z)
+                for j in range(1, order):
+                    moments.append(
+                        ((t0 - j * s1) * moments[j] + (t1 - j * s2) * moments[j - 1]) / (j * s0)
+                    )
         return [+m if z.imag else +m.real for m in moments[1:]]
 
 

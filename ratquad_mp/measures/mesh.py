@@ -24,7 +24,7 @@ from ratquad_mp.orthopoly.discrete import lanczos
 from ratquad_mp.orthopoly.recurrence import Recurrence
 from ratquad_mp.precision.arithmetic import Number, log2, number, sqrt, working
 from ratquad_mp.precision.display import brief
-from ratquad_mp.precision.ends import End, ascending, precedes
+from ratquad_mp.precision.ends import End, ascending, is_between
 from ratquad_mp.precision.exact import ZERO, Exact, exact
 
 SPARE_BITS = 64  # the arithmetic is this much finer than the tolerance
@@ -55,14 +55,11 @@ def discretized(
 def _with_feet(points: Sequence[End], divisors: Divisors) -> list[End]:
     """The points, with 0, where a function is likeliest to have a feature, and with the real part
     of each pole that is near the range and far from all these."""
-
-    def is_inside(x: Exact) -> bool:
-        return precedes(points[0], x) and precedes(x, points[-1])
-
-    found = [*points, ZERO] if is_inside(ZERO) else list(points)
+    a, b = points[0], points[-1]
+    found = [*points, ZERO] if is_between(a, ZERO, b) else list(points)
     for z, _ in sorted(divisors, key=lambda divisor: abs(divisor[0].rough.imag)):
         distance = min(abs((z.real - x).rough) for x in found if isinstance(x, Exact))
-        if is_inside(z.real) and distance > _NEAR * abs(z.rough.imag):
+        if is_between(a, z.real, b) and distance > _NEAR * abs(z.rough.imag):
             found.append(z.real)
     return ascending(found)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -29,12 +29,11 @@ from ratquad_mp.precision.arithmetic import (
     working,
 )
 from ratquad_mp.precision.ends import End, ascending, precedes
-from ratquad_mp.precision.exact import Exact, Value, exact, exact_real, from_tree
+from ratquad_mp.precision.exact import Exact, Value, exact, exact_real
 from ratquad_mp.precision.integrand import Function
-from ratquad_mp.precision.syntax import Tree, literal, mentions, operands, substitute
+from ratquad_mp.precision.linear import linear_zeros
 
 MAX_BREAKS = 1000
-_MAX_LANDMARKS = 24  # each costs as much as a whole smooth weight
 _MESH_BITS = 16  # a mesh is better than the working precision by this, since its panels' errors add
 
 
@@ -64,9 +63,7 @@ class Weight(General):
         density, ends = Density(w), checked_ends(a, b)
         listed = _checked_breaks(breaks, ends)
         expression = density.expression
-        found = dict.fromkeys(_landmarks(expression.tree) if expression else ())
-        inside = [x for x in found if precedes(ends[0], x) and precedes(x, ends[1])]
-        del inside[_MAX_LANDMARKS:]
+        inside = linear_zeros(expression.tree, *ends) if expression else []
         self._define(_w=density, _given=w, _ends=ends, _listed=listed, _has_text=bool(expression))
         self._define(_breaks=tuple(ascending([*listed, *inside])))
         # A function may have state, so two measures that are made from it need not be the same.
@@ -183,28 +180,3 @@ def _checked_breaks(breaks: Iterable[Value], ends: tuple[End, End]) -> tuple[Exa
                 f"the break point {x} lies outside [{ends[0]}, {ends[1]}]. Leave it out."
             )
     return tuple(x for x in ascending([*ends, *listed])[1:-1] if isinstance(x, Exact))
-
-
-def _landmarks(tree: Tree) -> Iterator[Exact]:
-    """The zeros of an expression's linear parts. Its kinks and peaks are most often there."""
-    if _degree(tree) == 1:
-        at_0, at_1 = (from_tree(substitute(tree, {"t": literal(t)})) for t in (0, 1))
-        if not (at_0 - at_1).is_zero:
-            yield (at_0 / (at_0 - at_1)).real
-    elif tree[0] in ("min", "max") and _degree(gap := ("+", tree[1], ("neg", tree[2]))) == 1:
-        yield from _landmarks(gap)
-    else:
-        for operand in operands(tree):
-            yield from _landmarks(operand)
-
-
-def _degree(tree: Tree) -> float:
-    """A bound on the degree in t, or inf for what may be no polynomial."""
-    if not mentions(tree, "t"):
-        return math.inf if mentions(tree, "inf") else 0
-    if tree[0] == "name":
-        return 1
-    degrees = [*map(_degree, tree[1:])]
-    if tree[0] in ("+", "neg"):
-        return max(degrees)
-    return sum(degrees) if tree[0] == "*" or (tree[0] == "/" and not degrees[1]) else math.inf

@@ -41,6 +41,18 @@ def precedes(a: End, b: End) -> bool:
     return (a if isinstance(a, float) else 0) < (b if isinstance(b, float) else 0)
 
 
+def is_between(a: End, x: End, b: End) -> bool:
+    """Whether a < x < b."""
+    return precedes(a, x) and precedes(x, b)
+
+
+def nearest(x: Exact, a: End, b: End) -> Exact:
+    """The point of [a, b] that is nearest to x."""
+    point = a if precedes(x, a) else b if precedes(b, x) else x
+    assert isinstance(point, Exact)
+    return point
+
+
 def end_value(end: End) -> Number:
     """The end as an mpf at the working precision."""
     return end.value() if isinstance(end, Exact) else mp.mpf(end)

@@ -12,7 +12,8 @@ from ratquad_mp.precision.arithmetic import Number, log2, to_mpmath, working
 from ratquad_mp.precision.functions import on_mpmath
 from ratquad_mp.precision.syntax import Tree
 
-# What mpmath's functions raise at a singular or unusable argument.
+# What mpmath's functions raise at a singular or unusable argument. The fourth is mpmath's answer
+# to arguments that it has no formula for, such as gegenbauer(-1, -1/2, x).
 UNDEFINED = (ArithmeticError, ValueError, TypeError, NotImplementedError, libmp.NoConvergence)
 
 _JITTER_BITS = 10  # jitter is up to 2^10 units in the last place, so rounding cannot undo it

@@ -202,7 +202,7 @@ ZERO, ONE, IMAGINARY_UNIT = Exact({}), Exact({UNIT: mpq(1)}), Exact({}, {UNIT: m
 
 def _combine(a: Terms, x: Any, b: Terms, y: Any) -> Terms:
     """x·a + y·b."""
-    terms = dict(a) if x == 1 or not a else {atom: x * c for atom, c in a.items()} if x else {}
+    terms = dict(a) if x == 1 else {atom: x * c for atom, c in a.items() if x}
     if y:
         for atom, c in b.items():
             terms[atom] = terms.get(atom, 0) + y * c

@@ -139,7 +139,7 @@ _sin = _moderate(gmpy2.sin)
 
 
 def _gamma(x: Number) -> Number:
-    """mpmath's is four times as fast as MPFR's, once it has its table for a precision."""
+    """mpmath's is up to twice as fast as MPFR's, once it has its table for a precision."""
     with mp.workprec(-(-(mp.prec + 32) // 64) * 64):
         value = on_mpmath("gamma")(to_mpmath(x))
     return to_gmpy2(value)

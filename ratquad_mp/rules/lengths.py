@@ -95,7 +95,9 @@ def _length(
     k = n
     while k < limit:
         stride = 4 + k // 4
-        rate = measure._rate(position, k + stride // (2 - errs_long))  # rates fall with k
+        rate = measure._rate(
+            position, k + (stride if errs_long else stride // 2)
+        )  # rates fall with k
         if rate * stride >= needed:
             return k + 1 + math.ceil(needed / rate)
         needed -= rate * stride

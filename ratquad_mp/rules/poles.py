@@ -13,13 +13,13 @@ from mpmath import mp
 from ratquad_mp.errors import InputError, RatquadError
 from ratquad_mp.measures.base import Divisors, Measure
 from ratquad_mp.precision.arithmetic import log2, working
-from ratquad_mp.precision.ends import precedes
+from ratquad_mp.precision.ends import is_between
 from ratquad_mp.precision.exact import ONE, Exact, Value, exact, from_tree
+from ratquad_mp.precision.linear import is_linear
 from ratquad_mp.precision.syntax import (
     Tree,
     literal,
     mentions,
-    operands,
     parse,
     substitute,
     unparse,
@@ -121,19 +121,9 @@ class _Formula:
     @cached_property
     def _progression(self) -> tuple[Exact, Exact] | None:
         """The first member and the step, if the formula is linear in k, as most are."""
-        if not _is_linear(self.tree):
+        if not is_linear(self.tree, "k"):
             return None
         return (first := self._member(1)), self._member(2) - first
-
-
-def _is_linear(tree: Tree) -> bool:
-    varying = [part for part in operands(tree) if mentions(part, "k")]
-    if tree[0] == "name" or not varying:
-        return True
-    is_scaled = tree[0] in ("*", "/") and len(varying) == 1
-    is_divisor = tree[0] == "/" and mentions(tree[2], "k")
-    allowed = tree[0] in ("+", "neg") or (is_scaled and not is_divisor)
-    return allowed and all(map(_is_linear, varying))
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +199,7 @@ def describe(measure: Measure, z: Exact) -> Pole:
             raise PoleOnSupport(measure._refusal(z), z)
         position, clearance = measure._position(z), measure._clearance(z) / measure._unit
         is_pair, log_distance = bool(z.rough.imag), log2(distance) - log2(measure._unit)
-        is_in_gap = not is_pair and precedes(measure._ends[0], z) and precedes(z, measure._ends[1])
+        is_in_gap = not is_pair and is_between(measure._ends[0], z, measure._ends[1])
     rank = round(log2(clearance), 8)  # so that poles which tie in exact arithmetic tie here too
     return Pole(
         z if is_pair else z.real, 1, is_pair, position, log_distance, rank, is_in_gap, mirror
