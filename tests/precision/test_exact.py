@@ -110,3 +110,8 @@ def test_display_shows_no_noise_and_any_length():
     assert significant(mp.mpc(1.2345, 0.012345), 4) == "1.234+0.012j"
     with mp.workdps(6010):
         assert decimal(mp.mpf(1) / 3, 6000) == "0." + "3" * 6000
+
+
+def test_arguments_that_mpmath_has_no_formula_for_are_bad_input():
+    with pytest.raises(rq.InputError, match="has no usable value"):
+        exact("gegenbauer(-1, -1/2, 0.3)")
