@@ -11,7 +11,7 @@ from mpmath import mp
 from ratquad_mp.errors import InputError
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import most_nodes
-from ratquad_mp.integration.landmarks import landmarks
+from ratquad_mp.integration.landmarks import is_legible, landmarks
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.rates import nodes_for_branches
 from ratquad_mp.integration.reading import Range, cuts, spikes
@@ -23,6 +23,7 @@ from ratquad_mp.precision.display import brief
 from ratquad_mp.precision.ends import End, ascending, exact_end, is_between, precedes
 from ratquad_mp.precision.exact import ONE, Exact, Value
 from ratquad_mp.precision.integrand import Integrand
+from ratquad_mp.precision.linear import linear_zeros
 from ratquad_mp.rules.poles import FIRST_MEMBERS, Entry, PoleOnSupport
 from ratquad_mp.rules.ranking import pole_set
 
@@ -76,6 +77,9 @@ def first_pieces(
     if integrand.expression:
         marks, ends = landmarks(integrand.expression.tree), Range(a, b)
         inner = crossed + cuts(marks, ends, goal, bool(measure and not given))
+        if options.search and not given and not is_legible(integrand):
+            # A peak that cannot be read off most often lies at a shift, such as t − 0.3.
+            inner += [x for x in linear_zeros(integrand.expression.tree, a, b) if not x.is_zero]
         branches = marks.branches
         listed = [z for z in hints if isinstance(z, Exact)]
         found = spikes(marks, ends, goal) if options.search else []

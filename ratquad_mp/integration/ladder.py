@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mpmath import mp
 
 from ratquad_mp.integration.goal import SAFETY_BITS, Estimate, Goal
+from ratquad_mp.integration.landmarks import is_tame
 from ratquad_mp.integration.rates import Course, foreseen, matched_by
 from ratquad_mp.integration.rungs import SIZES, rung, sizes_through, sizes_up_to
 from ratquad_mp.integration.sampler import Sampler
@@ -42,9 +43,8 @@ def most_nodes(goal: Goal, is_shared: bool = True) -> int:
 
 def _is_open(measure: Measure, side: int, sampler: Sampler) -> bool:
     """Whether the support goes on past the nodes, and the function might surprise there."""
-    formula = sampler.integrand.expression
     is_infinite = isinstance(measure._ends[side], float) and measure._available_terms == math.inf
-    return is_infinite and not (formula and formula.is_rational)
+    return is_infinite and not is_tame(sampler.integrand)
 
 
 class Ladder:

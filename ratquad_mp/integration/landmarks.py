@@ -170,6 +170,11 @@ def is_legible(integrand: Integrand) -> bool:
     return bool(integrand.expression and _is_read(integrand.expression.tree))
 
 
+def is_tame(integrand: Integrand) -> bool:
+    """Whether it is a rational function with known poles, which holds no surprise far out."""
+    return bool(integrand.expression and integrand.expression.is_rational) and is_legible(integrand)
+
+
 @lru_cache(maxsize=512)
 def _is_read(tree: Tree, is_outer: bool = True) -> bool:
     """`_poles` reads a denominator only if it `is_outer`: not within a function or another."""

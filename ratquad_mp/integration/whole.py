@@ -11,7 +11,7 @@ from mpmath import mp
 
 from ratquad_mp.integration.goal import Estimate, Goal
 from ratquad_mp.integration.ladder import FIRST_NODES, Ladder, most_nodes
-from ratquad_mp.integration.landmarks import is_legible
+from ratquad_mp.integration.landmarks import is_tame
 from ratquad_mp.integration.piece import Options, Piece
 from ratquad_mp.integration.result import Part
 from ratquad_mp.integration.rungs import new_rung
@@ -69,8 +69,8 @@ class Whole(Piece):
 
     def _missed_mass(self) -> Number:
         """About what lies beyond the nodes of an infinite range."""
-        formula, mass = self.integrand.expression, mp.zero
-        if not (formula and formula.is_rational and is_legible(self.integrand)):
+        mass = mp.zero
+        if not is_tame(self.integrand):
             for t, width in self._outposts():
                 with suppress(Undefined):
                     mass += abs(self.integrand(t) * self.ranked.measure._density(t) * width)

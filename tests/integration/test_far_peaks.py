@@ -54,3 +54,23 @@ def test_nodes_on_a_sharp_peak_are_not_taken_for_floats():
     formula = expression("exp(-t^2)*(2+cos(t)+1e9*exp(-2.5*t)/(1+((t+6.6542)/9.05e-22)^2))")
     result = rq.integrate(lambda t: formula(t), ("-inf", "inf"), "-6.6542+9.05e-22*i", digits=25)
     assert_honest(result, arb_integral(f, [-30, "-6.6542", 30], 50), 25)
+
+
+@pytest.mark.parametrize(
+    ("weight", "height", "center", "width"),
+    [
+        (LAGUERRE, "1e27", "62.7", "0.3"),
+        (LAGUERRE, "1e27", "62.7", "0.05"),
+        (HERMITE, "1e30", "-8.3", "0.01"),
+        (LEGENDRE, "1", "0.4321", "1e-6"),
+    ],
+)
+def test_steep_peak_that_cannot_be_factored_is_met_at_its_shift(weight, height, center, width):
+    measure, density, (a, b) = weight
+
+    def f(t, _):
+        h, c, w = map(flint.arb, (height, center, width))
+        return density(t) * (1 + h / (1 + ((t - c) / w) ** 4) ** 16)
+
+    result = rq.integrate(f"1+{height}/(1+((t-{center})/{width})^4)^16", measure, digits=12)
+    assert_honest(result, arb_integral(f, [a, center, b], 30), 12)
