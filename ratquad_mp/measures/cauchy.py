@@ -14,6 +14,7 @@ from mpmath import libmp, mp
 
 from ratquad_mp.errors import ConvergenceError
 from ratquad_mp.precision.arithmetic import Number, log2, to_gmpy2, to_mpmath, uses_gmpy2, working
+from ratquad_mp.precision.hypergeometric import past_zeros
 
 _MAX_SERIES_EXPONENT = 20_000  # the series cancel about this many bits at worst
 _PATIENCE = {"maxterms": 10**6, "maxprec": 10**6}
@@ -76,9 +77,9 @@ def jacobi_transform(p: Number, q: Number, z: Number, rest: Number) -> Number:
     def terms() -> list[Number]:
         a, b = p - 1, q - 1
         if abs(z) > 0.8 or p + q > _MAX_SERIES_EXPONENT:
-            return [-beta(p, q) / z * mp.hyp2f1(1, q, p + q, 1 / z)]
+            return [-beta(p, q) / z * past_zeros(mp.hyp2f1, 1, q, p + q, 1 / z)]
         if not mp.isint(b):
-            series = mp.hyp2f1(1, -a - b, 1 - b, z, **_PATIENCE)
+            series = past_zeros(mp.hyp2f1, 1, -a - b, 1 - b, z, **_PATIENCE)
             singular = -mp.pi / mp.sinpi(b) * (-z) ** b * (1 - z) ** a
             return [singular, beta(p, q) * (p + b) / b * series]
         series = p * z * mp.hyper([1, 1, p + 1], [2, 2], z, **_PATIENCE)

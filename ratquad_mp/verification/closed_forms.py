@@ -18,6 +18,7 @@ from ratquad_mp.measures.base import Measure
 from ratquad_mp.measures.classical import Hermite, Jacobi, Laguerre
 from ratquad_mp.precision.arithmetic import Number, log2
 from ratquad_mp.precision.exact import Exact
+from ratquad_mp.precision.hypergeometric import past_zeros
 from ratquad_mp.precision.settings import Setting, agreement, deliver
 from ratquad_mp.precision.syntax import Tree
 from ratquad_mp.verification.partial_fractions import Term, partial_fractions
@@ -42,7 +43,7 @@ class JacobiSeries:
     def _plain_pole(self, z: Number, j: int) -> Number:
         p, q, width = self.p, self.q, self.width
         if not p == q == 1:
-            return self.mass * mp.hyp2f1(j, q, p + q, width / z) / (-z) ** j
+            return self.mass * past_zeros(mp.hyp2f1, j, q, p + q, width / z) / (-z) ** j
         if j == 1:
             return mp.log1p(-width / z)
         return ((width - z) ** (1 - j) - (-z) ** (1 - j)) / (1 - j)
@@ -81,7 +82,7 @@ class _LaguerreMoments:
     def poles(self, z: Number, order: int) -> Iterator[Number]:
         p, rate = self.p, self.rate
         for j in range(1, order + 1):
-            yield self.power(0) * rate**j * mp.hyperu(j, j + 1 - p, -rate * z)
+            yield self.power(0) * rate**j * past_zeros(mp.hyperu, j, j + 1 - p, -rate * z)
 
 
 class _HermiteMoments:

@@ -30,6 +30,14 @@ def test_cauchy_transform_matches_its_closed_form(measure, point):
             assert_close(moment, pole_moment(measure, z, order), 31)
 
 
+def test_cauchy_transform_where_its_series_is_exactly_zero():
+    """∫ u^(3/2) (1 − u)^(−1/2)/(u + 1/2) du = π/(2√3), and the series is 1 + 2z."""
+    with working(110):
+        (moment,) = rq.Jacobi("-1/2", "3/2", 0, 1)._cauchy(mp.mpf(-0.5), 1)
+    with mp.workdps(50):
+        assert_close(moment, mp.pi / mp.sqrt(12), 31)
+
+
 @pytest.mark.parametrize("measure", [*MEASURES, rq.Legendre("-sqrt(2)", mp.pi)], ids=repr)
 def test_measure_is_an_immutable_value(measure):
     assert (

@@ -102,6 +102,20 @@ def test_users_own_problems_agree_with_arb(problem):
     assert_close(problem.exact(DIGITS), by_arb(problem), DIGITS)
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem("1/(t+0.25)**2", Laguerre("-1/4"), ["-0.25"]),
+        Problem("1/(t+0.5)**2", Laguerre("-1/2"), ["-0.5"]),
+        Problem("1/(t+0.25)**3", Jacobi("-1/2", "5/2", 0, 1), ["-0.25"]),
+        Problem("1/(t+0.5)**3", Jacobi("3/2", "-1/2", 0, 1), ["-0.5"]),
+    ],
+    ids=repr,
+)
+def test_closed_form_with_a_series_that_is_exactly_zero(problem):
+    assert_close(problem.exact(DIGITS), by_arb(problem), DIGITS)
+
+
 def test_the_papers_integrals_to_100_digits():
     ours = sorted(problem.exact(100) for problem in catalogue("paper"))
     published = sorted((integral.value for integral in INTEGRALS), key=float)
