@@ -13,7 +13,7 @@ from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import most_nodes
 from ratquad_mp.integration.landmarks import is_legible, landmarks
 from ratquad_mp.integration.piece import Options, Piece
-from ratquad_mp.integration.rates import nodes_for_branches
+from ratquad_mp.integration.rates import mirrored, nodes_for_branches
 from ratquad_mp.integration.reading import Range, cuts, spikes
 from ratquad_mp.integration.whole import Masses, Whole
 from ratquad_mp.measures.base import Measure
@@ -76,13 +76,15 @@ def first_pieces(
     inner, branches = crossed, tuple[Exact, ...]()
     if integrand.expression:
         marks, ends = landmarks(integrand.expression.tree), Range(a, b)
+        if isinstance(measure, Classical) and not ends.is_finite:
+            ends = Range(a, b, measure._unit)
         inner = crossed + cuts(marks, ends, goal, bool(measure and not given))
         if options.search and not given and not is_legible(integrand):
             # A peak that cannot be read off most often lies at a shift, such as t − 0.3.
             inner += [x for x in linear_zeros(integrand.expression.tree, a, b) if not x.is_zero]
         branches = marks.branches
         listed = [z for z in hints if isinstance(z, Exact)]
-        found = spikes(marks, ends, goal) if options.search else []
+        found = spikes(marks, ends) if options.search else []
         hints += tuple(z for z in found if not any(_are_alike(z, w) for w in listed))
     points = ascending([*span.points, *inner]) if inner else span.points
 
@@ -98,7 +100,8 @@ def first_pieces(
         measure = Legendre(a, b)
     if len(points) == 2 and isinstance(measure, Classical):
         ranked = pole_set(measure, hints)
-        if nodes_for_branches(measure, branches, goal.bits)[0] <= most_nodes(goal):
+        wanted = nodes_for_branches(measure, branches, goal.bits)[0]
+        if wanted <= most_nodes(goal) and not mirrored(branches, a, b, measure._unit):
             return [Whole(integrand, span.factor, ranked, panels)]
     return panels()
 

@@ -44,10 +44,11 @@ def landmarks(tree: Tree) -> Landmarks:
         return Landmarks([], [], Counter())
     kinks: list[Exact] = []
     branches: list[Exact] = []
-    features = []
+    features, divisors = [], _divisors(tree)
     for head, *operands in (part for part in subtrees(tree) if mentions(part, "t")):
         is_power = head == "**" and _whole(operands[1]) is None
-        if head in _KINKED or (is_power and _is_high(operands[1])):
+        is_faint = is_power and _is_high(operands[1]) and (head, *operands) not in divisors
+        if head in _KINKED or is_faint:
             kinks += _zeros(operands[0])
         elif head in _BRANCHED or is_power:
             branches += _zeros(operands[0])
@@ -60,6 +61,16 @@ def landmarks(tree: Tree) -> Landmarks:
     poles = _poles(tree)
     features += [(z.real, abs(z.rough.imag)) for z in kinks + branches if z.rough.imag]
     return Landmarks([*_real([*kinks, *branches, *poles])], features, poles, (*_real(branches),))
+
+
+def _divisors(tree: Tree) -> set[Tree]:
+    """The parts that stand in a denominator, or under a power that may be negative."""
+    below = (
+        part[2] if part[0] == "/" else part[1]
+        for part in subtrees(tree)
+        if part[0] == "/" or (part[0] == "**" and (_whole(part[2]) or -1) < 0)
+    )
+    return {part for divisor in below for part in subtrees(divisor)}
 
 
 def _real(points: list[Exact]) -> Iterator[Exact]:
@@ -136,7 +147,7 @@ def _raised(orders: Counter[Exact], power: int) -> Counter[Exact]:
 
 def _zeros(tree: Tree) -> Counter[Exact]:
     head = tree[0]
-    if head in ("neg", "/"):
+    if head in ("neg", "/", "abs", "fabs"):
         return _zeros(tree[1])
     if head == "*":
         return _zeros(tree[1]) + _zeros(tree[2])

@@ -12,14 +12,16 @@ from ratquad_mp.integration.charts import Chart, Logarithmic, Reciprocal
 from ratquad_mp.integration.ends import divergence
 from ratquad_mp.integration.goal import Goal
 from ratquad_mp.integration.ladder import FIRST_NODES
-from ratquad_mp.integration.landmarks import is_legible
+from ratquad_mp.integration.landmarks import is_legible, landmarks
 from ratquad_mp.integration.panel import Edge, Panel
 from ratquad_mp.integration.piece import Options, Piece
+from ratquad_mp.integration.rates import mirrored
+from ratquad_mp.integration.reading import Range, cuts
 from ratquad_mp.integration.refining import SEARCHES, fold, with_ends_examined
 from ratquad_mp.integration.survey import RUNAWAY, ZERO_DEPTH, Sighting, sight, survey
 from ratquad_mp.integration.tail import Tail
 from ratquad_mp.precision.arithmetic import Number, working
-from ratquad_mp.precision.ends import End
+from ratquad_mp.precision.ends import End, ascending
 from ratquad_mp.precision.exact import ONE, ZERO, Exact, exact
 from ratquad_mp.precision.integrand import Undefined
 
@@ -33,11 +35,12 @@ def laid_out(chart: Chart, points: Sequence[End], goal: Goal, options: Options) 
         points = [-math.inf, ZERO, math.inf]
     pieces: list[Piece] = []
     sides: list[list[Edge | None]] = []  # for each point, the edge on its left and on its right
+    gaps = [math.inf, *(_gap(a, b) for a, b in pairwise(points)), math.inf]
     for index, point in enumerate(points):
         if not isinstance(point, Exact):
             sides.append([None, None])
             continue
-        sides.append([Edge(point, None)] * 2)
+        sides.append([Edge(point, None, gaps[index + 1]), Edge(point, None, gaps[index])])
         if options.principal_value and 0 < index < len(points) - 1:
             reach = _room(point, points[index - 1], points[index + 1])
             if middle := fold(chart, point, reach, chart.known_poles(), goal):
@@ -45,10 +48,35 @@ def laid_out(chart: Chart, points: Sequence[End], goal: Goal, options: Options) 
                 sides[-1] = [Edge(point - reach), Edge(point + reach)]
     for (_, left), (right, _) in pairwise(sides):
         if left and right:
-            pieces.append(Panel(chart, left, right, searches=SEARCHES, is_thrifty=len(points) == 2))
+            pieces += _panels(chart, left, right, [], is_thrifty=len(points) == 2)
         elif edge := left or right:
             pieces += _half_line(chart, edge, 1 if left else -1, goal, options)
     return pieces
+
+
+def _gap(a: End, b: End) -> Number:
+    """The width of the panel between them."""
+    return (b - a).rough if isinstance(a, Exact) and isinstance(b, Exact) else math.inf
+
+
+def _panels(
+    chart: Chart,
+    left: Edge,
+    right: Edge,
+    inner: list[Exact],
+    is_thrifty: bool,
+    first: int = FIRST_NODES,
+) -> list[Piece]:
+    """Cut at `inner`, and on the hump that a branch point just outside may raise."""
+    humps = mirrored(chart.branches, left.at, right.at, (right.at - left.at).rough / 2)
+    points = [x for x in ascending([left.at, *inner, *humps, right.at]) if isinstance(x, Exact)]
+    triples = list(zip(points, points[1:], points[2:], strict=False))
+    lefts = [left, *(Edge(x, grain=_gap(a, x)) for a, x, _ in triples)]
+    rights = [*(Edge(x, grain=_gap(x, b)) for _, x, b in triples), right]
+    return [
+        Panel(chart, a, b, searches=SEARCHES, first=first, is_thrifty=is_thrifty and not triples)
+        for a, b in zip(lefts, rights, strict=True)
+    ]
 
 
 def _short(x: Number) -> Exact:
@@ -83,14 +111,14 @@ def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options
         # There is mass on scales far apart, and no one panel would see them all.
         reach = _short(unit.rough * 2 ** (humps[0].u + 1))
         beyond = Tail(_outward(chart, edge.at, reach), 0, [], float(rises[-1].u - humps[0].u))
-        return [_bulk(chart, edge, reach), beyond]
+        return [*_bulk(chart, edge, reach, goal), beyond]
     if has_faded and last + 1 < len(seen):
         inner, outer = seen[last : last + 2]
         if inner.mass - outer.mass > _STEEP * (outer.u - inner.u):
             reach = _short(unit.rough * 2 ** _cutoff(outward, inner, outer, highest - accuracy))
             # It holds the whole fall, of which a small rule would resolve nothing.
             return [
-                _bulk(chart, edge, reach, accuracy // 7),
+                *_bulk(chart, edge, reach, goal, accuracy // 7),
                 Tail(_outward(chart, edge.at, reach), 0, []),
             ]
     peak = next(s for s in seen if s.mass >= highest - 4) if has_faded else _knee(seen)
@@ -103,7 +131,7 @@ def _half_line(chart: Chart, edge: Edge, sign: int, goal: Goal, options: Options
         is_thrifty=_may_be_thrifty(chart),
     )
     examined = [] if options.may_diverge else with_ends_examined(rest, goal)
-    return [_bulk(chart, edge, reach), *(examined or [rest])]
+    return [*_bulk(chart, edge, reach, goal), *(examined or [rest])]
 
 
 def _may_be_thrifty(chart: Chart) -> bool:
@@ -111,11 +139,17 @@ def _may_be_thrifty(chart: Chart) -> bool:
     return is_legible(chart.integrand)
 
 
-def _bulk(chart: Chart, edge: Edge, reach: Exact, first: int = FIRST_NODES) -> Panel:
+def _bulk(
+    chart: Chart, edge: Edge, reach: Exact, goal: Goal, first: int = FIRST_NODES
+) -> list[Piece]:
+    """The survey has set its width, beside which a formula's other features may be narrow."""
     left, right = [edge, Edge(edge.at + reach)][:: reach.sign]
-    return Panel(
-        chart, left, right, searches=SEARCHES, first=first, is_thrifty=_may_be_thrifty(chart)
-    )
+    inner = []
+    if formula := chart.integrand.expression:
+        marks = landmarks(formula.tree)
+        narrow = [(x, w) for x, w in marks.features if goal.accuracy * w < abs(reach.rough)]
+        inner = cuts(marks._replace(features=narrow), Range(left.at, right.at), goal, False)
+    return _panels(chart, left, right, inner, _may_be_thrifty(chart), first)
 
 
 def _start(outward: Logarithmic, accuracy: int) -> Number:

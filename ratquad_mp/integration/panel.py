@@ -42,6 +42,12 @@ class Edge(NamedTuple):
     at: Exact
     exponent: Exact | None = ZERO
     """The power that the weight absorbs here. None if F may be singular, but was not examined."""
+    grain: Number = math.inf
+    """The width of the panel across it. If that is tiny, F may vary on its scale here too."""
+
+    def depth(self, width: Number) -> int:
+        """The further halvings of `width` that a look at this end must make."""
+        return max(end_depth(self.at, width), int(max(0, log2(width) - log2(self.grain))))
 
 
 @dataclass(eq=False)
@@ -84,7 +90,10 @@ class Panel(Piece):
         extra = int(max(0, log2(self.middle.rough) - log2(self.half.rough))) + 16
         g = self._unweighted if is_weighted else self._plain
         self.sampler = Sampler(self.chart.integrand, g, extra)
-        self.sampler.end_depths = end_depth(a, self.half.rough), end_depth(b, self.half.rough)
+        self.sampler.end_depths = (
+            self.left.depth(self.half.rough),
+            self.right.depth(self.half.rough),
+        )
 
     def _plain(self, s: Number) -> Number:
         key = mp.prec, type(s) is MPFR

@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterable
 
 from ratquad_mp.measures.base import Measure
+from ratquad_mp.precision.arithmetic import Number
+from ratquad_mp.precision.ends import End, nearest
 from ratquad_mp.precision.exact import Exact
 from ratquad_mp.rules.lengths import nodes_to_gain
 from ratquad_mp.rules.poles import Pole, Poles
@@ -74,11 +76,23 @@ def _damping(measure: Measure, matched: Poles, omitted: Pole, n: int) -> float:
 def nodes_for_branches(measure: Measure, points: Iterable[Exact], bits: int) -> tuple[float, float]:
     """The n at which the worst of these branch points allows `bits`, and its position.
 
-    Those on the support or very near it do not count: they are a matter for the ends.
+    Those on the support or very near it do not count: they are a matter for the ends, and for
+    `mirrored`.
     """
     off = (x for x in points if measure._distance(x) > _LEAST_BRANCH_DISTANCE * measure._unit)
     positions = (measure._position(x).real for x in off)
     return max(((nodes_to_gain(measure, x, bits), x) for x in positions), default=(0, 0))
+
+
+def mirrored(points: Iterable[Exact], a: End, b: End, unit: Number) -> list[Exact]:
+    """The images, across the nearer end, of the branch points that lie just outside [a, b].
+
+    Each may raise a hump there, which a factor such as t³ hides from the end's own sample. The
+    image is set a little further in, off the round number at which a factor may vanish.
+    """
+    pairs = ((x, nearest(x, a, b)) for x in points)
+    limit = _LEAST_BRANCH_DISTANCE * unit
+    return [end + (end - x) * 1163 / 1024 for x, end in pairs if 0 < abs((end - x).rough) <= limit]
 
 
 class Course:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from ratquad_mp.integration.goal import Goal
@@ -18,11 +19,17 @@ _SPIKE = 4096  # a pole this many times nearer than the range is wide may leave 
 class Range(NamedTuple):
     a: End
     b: End
+    unit: Number = 0
+    """The scale of the measure on an infinite range. 0 if there is none."""
 
     def room(self, x: Exact) -> Number:
         """The scale on which samples will lie around x."""
-        gaps = [abs((end - x).rough) for end in self if isinstance(end, Exact)]
-        return max(gaps, default=abs(x.rough))
+        gaps = [abs((end - x).rough) for end in (self.a, self.b) if isinstance(end, Exact)]
+        return max(self.unit, max(gaps, default=abs(x.rough)))
+
+    @property
+    def is_finite(self) -> bool:
+        return isinstance(self.a, Exact) and isinstance(self.b, Exact)
 
 
 def cuts(marks: Landmarks, span: Range, goal: Goal, is_weighted: bool) -> list[Exact]:
@@ -39,25 +46,29 @@ def cuts(marks: Landmarks, span: Range, goal: Goal, is_weighted: bool) -> list[E
 
 def _hidden(marks: Landmarks, span: Range, is_weighted: bool) -> list[tuple[Exact, Number]]:
     features = [
-        (nearest(x, *span), width)
+        (nearest(x, span.a, span.b), width)
         for x, width in marks.features
-        if abs((nearest(x, *span) - x).rough) < _NARROW**2 * width
+        if abs((nearest(x, span.a, span.b) - x).rough) < _NARROW**2 * width
     ]
-    if all(isinstance(end, Exact) for end in span):
+    if span.is_finite:
         return [(x, width) for x, width in features if _NARROW * width < span.room(x)]
     # The survey of an infinite range follows one feature, and stops where that has faded.
-    ratio = _APART if len(features) + is_weighted > 1 else _NARROW
+    has_rival = len(features) > 1 or is_weighted or marks.poles or marks.kinks
+    ratio = _APART if has_rival else _NARROW
     return features if any(ratio * width < span.room(x) for x, width in features) else []
 
 
-def spikes(marks: Landmarks, span: Range, goal: Goal) -> list[Exact]:
-    """The poles that samples could miss. An end's own sample sees a real one, unless that is
-    nearer still. Beside a pole of order s the trace falls like the power 2s − 1."""
+def spikes(marks: Landmarks, span: Range) -> list[Exact]:
+    """The poles that samples could miss. On an infinite range of unknown scale, that is all.
+
+    Beside a pole of order s the trace falls like the power 2s − 1. A real pole counts too: a
+    factor such as t³ hides its hump from the end's own sample.
+    """
 
     def is_spike(z: Exact) -> bool:
-        steepness = 2 * marks.poles[z] - 1
-        ratio = min(_SPIKE, 4 * _SPIKE ** (1 / steepness)) if z.rough.imag else 2**goal.bits
-        foot = nearest(z.real, *span)
-        return bool(0 < ratio * abs((z - foot).rough) < (span.room(foot) or 1))
+        ratio = min(_SPIKE, 4 * _SPIKE ** (1 / (2 * marks.poles[z] - 1)))
+        foot = nearest(z.real, span.a, span.b)
+        room = span.room(foot) if span.is_finite or span.unit else math.inf
+        return bool(0 < ratio * abs((z - foot).rough) < room)
 
     return [*filter(is_spike, marks.poles.elements())]

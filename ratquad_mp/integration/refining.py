@@ -53,7 +53,7 @@ def with_ends_examined(panel: Panel, goal: Goal) -> list[Piece]:
         if edge.exponent is None:
             reach = -panel.half if side else panel.half
             exponent = exponent_at(panel.chart, edge.at, reach, goal.accuracy)
-            edges[side] = Edge(edge.at, exponent)
+            edges[side] = edge._replace(exponent=exponent)
     panel.left, panel.right = edges
     for side, edge in enumerate(edges):
         if edge.exponent is None:
@@ -65,9 +65,9 @@ def with_ends_examined(panel: Panel, goal: Goal) -> list[Piece]:
 
 def _with_tail(panel: Panel, side: int) -> list[Piece]:
     cut = Edge(panel.point(_OFF_CENTER))
-    end = (panel.left, panel.right)[side].at
+    edge = (panel.left, panel.right)[side]
     rest = panel.part(panel.left, cut) if side else panel.part(cut, panel.right)
-    return [rest, *towards(panel.chart, end, cut.at - end, panel.known_poles)]
+    return [rest, *towards(panel.chart, edge, cut.at - edge.at, panel.known_poles)]
 
 
 def _with_poles(panel: Panel, goal: Goal, options: Options) -> list[Piece]:

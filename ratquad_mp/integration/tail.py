@@ -27,10 +27,11 @@ _FIRST_STRETCH = 6  # in halvings of the distance to the end
 _MARGIN_BITS = 4  # for what sparse sightings miss of a mass
 
 
-def towards(chart: Chart, end: Exact, reach: Exact, poles: list[Exact]) -> list[Piece]:
+def towards(chart: Chart, end: Edge, reach: Exact, poles: list[Exact]) -> list[Piece]:
     """The range from `end` to end + reach, in the logarithm of the distance to the end."""
-    depths = (log2(reach.rough) - log2((z - end).rough) for z in poles)
-    return Tail(Logarithmic(chart, end, reach, poles), 0, [], max(depths, default=0)).peeled()
+    nearest = min([end.grain, *(abs((z - end.at).rough) for z in poles)])
+    depth = max(0, log2(reach.rough) - log2(nearest))
+    return Tail(Logarithmic(chart, end.at, reach, poles), 0, [], depth).peeled()
 
 
 @dataclass(eq=False)
